@@ -6,7 +6,7 @@ devices:
     host: 127.0.0.1
     port: 5020
     unit: 1
-    watchdog: generic
+    watchdog: {profile: generic, fed_by: writes}
     inputs:
       greens.alight: discrete 0
       West.clear: discrete 1

@@ -6,7 +6,7 @@ devices:
     host: 127.0.0.1
     port: 5020
     unit: 1
-    watchdog: generic
+    watchdog: {profile: generic, fed_by: writes}
     inputs:
       West.Yard.clear: discrete 0             # West: section Yard: track circuit clear
       West.Throat.clear: discrete 1           # West: section Throat: track circuit clear

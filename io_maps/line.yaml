@@ -8,7 +8,7 @@ devices:
     port: 5020
     unit: 1
     stale_after: 1s
-    watchdog: generic
+    watchdog: {profile: generic, fed_by: writes}
     inputs:
       West.Yard.clear: discrete 0
       West.Throat.clear: discrete 1
@@ -22,7 +22,7 @@ devices:
     port: 5020
     unit: 2
     stale_after: 1s
-    watchdog: generic
+    watchdog: {profile: generic, fed_by: writes}
     inputs:
       Middle.West.clear: discrete 0
       Middle.1.clear: discrete 1
@@ -51,7 +51,7 @@ devices:
     port: 5020
     unit: 3
     stale_after: 1s
-    watchdog: generic
+    watchdog: {profile: generic, fed_by: writes}
     inputs:
       East.Yard.clear: discrete 0
       East.Throat.clear: discrete 1

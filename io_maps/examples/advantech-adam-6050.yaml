@@ -6,7 +6,7 @@ devices:
   adam:
     protocol: modbus-tcp
     host: rack.example
-    watchdog: {profile: generic, time: 1s}   # set it up in the module, with the fail-safe value of each output
+    watchdog: {profile: advantech-adam-6000, time: 1s}   # set it up in the module, with the fail-safe value of each output
     inputs:
       T1.clear: coil 0
       1.at_plus: coil 1

@@ -7,7 +7,7 @@ devices:
     port: 5020
     unit: 3
     stale_after: 1s
-    watchdog: generic
+    watchdog: {profile: generic, fed_by: writes}
     inputs:
       Yard.clear: discrete 0
       Throat.clear: discrete 1

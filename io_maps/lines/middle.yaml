@@ -7,7 +7,7 @@ devices:
     port: 5020
     unit: 2
     stale_after: 1s
-    watchdog: generic
+    watchdog: {profile: generic, fed_by: writes}
     inputs:
       West.clear: discrete 0
       1.clear: discrete 1

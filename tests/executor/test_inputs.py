@@ -80,24 +80,24 @@ def test_channels_that_disagree_and_bad_quality_are_alarms(make):
 
 def test_a_force_overrules_the_device_until_it_is_released(make):
     bench = make(may_force=True)
-    bench.executor.force("plain", True, "mia")
+    bench.force("plain", True, "mia")
     assert trace(bench, "plain", "0 ? 0") == "111"
     assert bench.alarms["force/plain"].text == "plain is forced on by mia"
-    bench.executor.force("plain", None, "mia")
+    bench.force("plain", None, "mia")
     bench.scan()
     assert (bench["plain"], bench.alarms) == (False, {})
     with pytest.raises(Refused, match="out is not an input"):
-        bench.executor.force("out", True, "mia")
+        bench.force("out", True, "mia")
     with pytest.raises(Refused, match="not started with --allow-force"):
-        make().executor.force("plain", True, "mia")
+        make().force("plain", True, "mia")
 
 
 def test_the_heartbeat_toggles_with_the_scans_and_ends_at_a_trip(make):
     bench = make(f"{STATION}\ninvariants: {{never: not plain}}")
-    beats = "".join(str(int(bench.scan() or bench.written["#heartbeat"])) for _ in range(15))
+    beats = "".join(str(int(bench.scan() or bench.drivers[0].heartbeat.level)) for _ in range(15))
     assert beats == "111000001111100"
     trace(bench, "plain", "1")
-    assert not any(bench.scan() or bench.written["#heartbeat"] for _ in range(15))
+    assert not any(bench.scan() or bench.drivers[0].heartbeat.level for _ in range(15))
 
 
 @pytest.mark.parametrize("is_suspended", [False, True])

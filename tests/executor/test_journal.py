@@ -53,7 +53,7 @@ def recorded(station, folder, clock):
         bench.scan()
         clock[0] = 1030
         bench.scan(200)
-        bench.executor.force("1.at_plus", False, "=mia\x1b\ud800")
+        bench.force("1.at_plus", False, "=mia\x1b\ud800")
         with pytest.raises(Refused):
             bench["HA"] = True
         bench.scan()

@@ -43,7 +43,7 @@ async def test_a_panel_that_does_not_read_costs_no_memory_and_catches_up(executo
     for _ in range(50_000):
         executor.observers[0]([1, 2, 3])
     assert transport.get_write_buffer_size() < 300_000
-    executor.command("K15", True, "test", 0)
+    executor.command("K15", True, "test", time.monotonic_ns())
     while not isinstance(message := await link.from_executor(reader), link.Snapshot):
         pass
     assert bytes.fromhex(message.values)[executor.engine.network.numbers["K15"]]
@@ -69,9 +69,32 @@ async def test_a_panel_that_falls_silent_is_given_up(ends, monkeypatch):
     assert await task == "it stopped answering"
 
 
-def test_a_press_that_lay_waiting_is_not_acted_on(executor):
+@pytest.mark.parametrize(
+    ("kind", "name", "value"),
+    [
+        ("command", "Ag", True),
+        ("command", "K15", True),
+        ("command", "K15", False),
+        ("force", "T1.clear", True),
+        ("force", "T1.clear", None),
+    ],
+)
+def test_a_command_that_lay_waiting_is_not_acted_on(executor, kind, name, value):
+    executor.forces.is_allowed, give = True, getattr(executor, kind)
+    give(name, not value, "test", time.monotonic_ns() - 2 * 10**9)
     with pytest.raises(Refused, match="waited too long"):
-        executor.command("Ag", True, "test", time.monotonic_ns() - 4 * 10**9)
+        give(name, value, "test", time.monotonic_ns() - 4 * 10**9)
+    executor.controls.before_scan(0)
+    assert executor.engine.is_up(name) == (not value)
+
+
+def test_a_button_may_be_let_go_however_late(executor):
+    executor.command("Ag", True, "test", time.monotonic_ns())
+    executor.command("Ag", False, "test", 0)
+    assert [executor.controls.before_scan(0) or executor.engine.is_up("Ag") for _ in range(2)] == [
+        True,
+        False,
+    ]
 
 
 async def test_a_held_button_is_released_when_the_link_ends(executor, ends):

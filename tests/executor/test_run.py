@@ -89,7 +89,8 @@ def test_a_device_that_is_down_at_the_start_is_named_once_and_taken_up_later(sta
     assert not far.coils[NEAR_OK]
     time.sleep(1.2)
     near.fault = None
-    until(lambda: far.coils[NEAR_OK] and near.coils[HA])
+    until(lambda: far.coils[NEAR_OK] and near.coils[DESK])
+    assert (running.wait_for("button ignored")["input"], near.coils[HA]) == ("Ag", 0)
     running.wait_for("device back")
     assert [(e["device"], e["cause"]) for e in running.logged("device stale")] == [
         ("near", "connection refused")
@@ -160,7 +161,7 @@ def test_notices_alarms_and_chatter_are_logged(start, near):
     [
         "engine.scanner:Engine.scan",
         "field.modbus.blocks:ReadBlock.take",
-        "field.modbus.connection:_Socket._finish",
+        "field.modbus.bus:Bus._take",
     ],
 )
 def test_an_internal_error_leaves_the_outputs_safe(start, near, tmp_path, victim):

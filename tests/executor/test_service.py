@@ -165,7 +165,7 @@ async def test_a_panel_that_comes_late_learns_what_stands_and_the_outcome_of_its
     async with asyncio.TaskGroup() as group:
         tasks, streams = [group.create_task(executor.run())], []
         await eventually(lambda: executor.state == "running")
-        executor.force("T1.clear", True, "mia")
+        executor.force("T1.clear", True, "mia", time.monotonic_ns())
         for _ in range(2):
             ours, theirs = [await asyncio.open_connection(sock=end) for end in socket.socketpair()]
             streams.append(ours)
@@ -230,3 +230,11 @@ def test_the_installer_keeps_the_site_file_and_a_failed_upgrade_changes_nothing(
     assert (install("true")[1] != first, site.read_text()) == (True, "edited")
     assert len(list((root / "opt/stallverk").iterdir())) == 3
     assert (root / "etc/systemd/system/stallverk.service").exists()
+
+
+def test_the_unit_lets_a_serial_port_be_opened():
+    lines = (ROOT / "deploy" / "stallverk.service").read_text().splitlines()
+    assert {"SupplementaryGroups=dialout", "DeviceAllow=char-ttyUSB rw", "DeviceAllow=char-ttyACM rw"} <= {
+        *lines
+    }
+    assert not [line for line in lines if line.startswith("PrivateDevices")]

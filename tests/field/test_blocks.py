@@ -46,8 +46,8 @@ def test_every_wire_is_in_one_request_within_the_limits(numbers, most, gap):
 def test_only_what_changed_is_reported():
     (block,) = plan_reads(wires(Area.DISCRETE, [0, 1, 9]), Limits())
     arrived = {}
-    block.take(bytes([2, 2, 0b01, 0b10]), arrived)
+    arrived |= block.take(block.decode(bytes([2, 2, 0b01, 0b10])))
     assert arrived == {"w0": True, "w1": False, "w9": True}
     arrived.clear()
-    block.take(bytes([2, 2, 0b111, 0b10]), arrived)
+    arrived |= block.take(block.decode(bytes([2, 2, 0b111, 0b10])))
     assert arrived == {"w1": True}

@@ -9,8 +9,8 @@ from pymodbus.client import AsyncModbusTcpClient
 
 import stallverk
 from stallverk.field import load_map
-from stallverk.field.link.carrier import MOST_CLIENTS
-from stallverk.field.link.modbus_server import REGISTERS
+from stallverk.field.link.modbus import REGISTERS
+from stallverk.field.sockets import MOST_CLIENTS
 from stallverk.rig.line_maps import LineMaps
 from support import ROOT
 from support.lines import PARTS

@@ -11,10 +11,10 @@ import pytest
 import yaml
 from asyncua import Client, ua
 
-from stallverk.field.link.carrier import MOST_CLIENTS
 from stallverk.field.link.frame import unpack
 from stallverk.field.opcua.channel import Channel
 from stallverk.field.opcua.login import Login
+from stallverk.field.sockets import MOST_CLIENTS
 from support.cables import Cable
 from support.devices import FakeDevice
 from support.keys import make_keys

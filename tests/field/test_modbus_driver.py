@@ -6,7 +6,7 @@ import time
 import pytest
 from pyModbusTCP.server import ModbusServer
 
-from stallverk.field.driver import Freshness
+from stallverk.field.freshness import Freshness
 from support.devices import FAULTS, FakeDevice
 from support.driving import drive, fresh
 from support.running import eventually, free_port

@@ -13,9 +13,9 @@ import pytest
 from stallverk import DocumentError
 from stallverk.documents import Problems
 from stallverk.field import read_map, serve_field
-from stallverk.field.wiring import HEARTBEAT
+from support.cables import Cable
 from support.devices import FakeDevice
-from support.driving import drive, fresh
+from support.driving import beat_once, drive, fresh
 from support.keys import make_keys
 from support.node import SCRIPTS, node_environment
 from support.ports import reserved_port
@@ -134,7 +134,8 @@ async def test_a_stop_gives_no_last_beat_while_an_output_is_refused(plc, mapped,
     inputs: {{z: nsu=urn:plc;s=z}}
     outputs: {{x: nsu=urn:plc;s={node}}}"""
     async with drive(mapped(plc.port, keys), close=False) as driver:
-        driver.set_output(HEARTBEAT, True)
+        if is_confirmed:
+            await beat_once(driver)
         plc.set("z", True)
         await eventually(lambda: driver.arrived.get("z"))
     assert await driver.shut_down() == is_confirmed
@@ -148,7 +149,7 @@ async def test_the_heartbeat_stops_while_an_output_is_stuck_on_the_wrong_side(pl
     outputs: {x: nsu=urn:plc;s=welded}"""
     async with drive(mapped(plc.port, keys), close=False) as driver:
         await eventually(lambda: driver.writing.cause == "x is written off, but reads back on")
-        driver.set_output(HEARTBEAT, True)
+        await beat_once(driver)
         written = len(plc.writes)
         await eventually(lambda: len(plc.writes) > written + 5)
     assert not await driver.shut_down()
@@ -264,3 +265,74 @@ async def test_a_mixed_map_runs_against_the_simulated_field_and_falls_with_the_e
                 os.kill(int(worker), signal.SIGSTOP)
                 running.process.kill()
                 await eventually(lambda: not is_alive(worker))
+
+
+async def test_elements_of_arrays_and_bits_of_words_leave_their_neighbours_alone(plc, mapped):
+    keys = """    read_back: true
+    inputs:
+      off: element 2 of nsu=urn:plc;s=bits
+      on: element 3 of nsu=urn:plc;s=bits
+      top: bit 31 of element 1 of nsu=urn:plc;s=words
+      low: bit 0 of nsu=urn:plc;s=number
+      beyond: element 4 of nsu=urn:plc;s=bits
+      high: bit 16 of nsu=urn:plc;s=number
+      scalar: element 0 of nsu=urn:plc;s=a
+      boolean: bit 0 of nsu=urn:plc;s=b
+    outputs:
+      x: element 1 of nsu=urn:plc;s=bits
+      sign: bit 15 of nsu=urn:plc;s=word
+      y: bit 1 of nsu=urn:plc;s=word"""
+    async with drive(mapped(plc.port, keys), close=False) as driver:
+        await eventually(lambda: fresh(driver) == (True, True))
+        assert {name: v for name, v in driver.values.items() if v is not None} == {
+            "off": False,
+            "on": True,
+            "top": True,
+            "low": True,
+        }
+        assert {name: doubt.rpartition(": ")[2] for name, doubt in driver.doubts.items()} == {
+            "beyond": "the array has 4 elements, counted from 0",
+            "high": "it has the bits 0 to 15",
+            "scalar": "it is not an array",
+            "boolean": "its type is Boolean, not a whole number",
+        }
+        for name in ("x", "sign", "y"):
+            driver.set_output(name, True)
+        await eventually(lambda: len(plc.writes) == 2)
+    assert await driver.shut_down()
+    until(lambda: len(plc.writes) == 4)
+    assert [write[:2] for write in plc.writes] == [
+        ("bits 1", True),
+        ("word", 0x8102 - 0x10000),
+        ("bits 1", False),
+        ("word", 0x0100),
+    ]
+
+
+@pytest.mark.parametrize("is_secure", [False, True])
+async def test_a_session_is_taken_up_again_after_a_cut(plc, mapped, keys, monkeypatch, is_secure):
+    monkeypatch.setenv("PLC_PASSWORD", "lösen ord")
+    login = "    user: rack\n    password: {env: PLC_PASSWORD}\n"
+    if is_secure:
+        login += f"""    security: basic256sha256
+    certificate: {keys}/ours.pem
+    private_key: {keys}/ours.key
+    key_password: {{file: {keys}/key password}}
+    server_certificate: {plc.certificate}
+"""
+
+    async def sessions():
+        plc.set("sessions", None)
+        return await eventually(
+            lambda: plc.writes and plc.writes[-1][0] == "sessions" and plc.writes.pop()[1]
+        )
+
+    async with Cable(plc.port) as cable, drive(mapped(cable.port, WIRES + login)) as driver:
+        await eventually(lambda: fresh(driver) == (True, True))
+        before = await sessions()
+        for fault in ("reset", "hang", "reset"):
+            cable.fault = fault
+            await eventually(lambda: fresh(driver) == (False, False))
+            cable.fault = None
+            await eventually(lambda: fresh(driver) == (True, True))
+        assert await sessions() == before

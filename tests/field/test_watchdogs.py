@@ -9,12 +9,9 @@ from pymodbus.framer import FramerType
 from stallverk import DocumentError
 from stallverk.documents import Problems
 from stallverk.field import read_map, serve_field
-from stallverk.field.driver import DeviceFault
-from stallverk.field.modbus.framing import RtuFraming
-from stallverk.field.wiring import HEARTBEAT
 from support.couplers import Beckhoff, Moxa, Wago
 from support.devices import FakeDevice
-from support.driving import drive, fresh
+from support.driving import beat_once, drive, fresh
 from support.ports import reserved_port
 from support.running import Running, eventually
 
@@ -117,8 +114,10 @@ async def test_a_coupler_is_armed_fed_and_recovered_through_the_safe_image(mappe
             assert coupler.values_of(0)[seen : seen + 2] == [0, 1]
 
 
-@pytest.mark.parametrize("profile", ["wago-750", "beckhoff-bk9000"])
-@pytest.mark.parametrize("mishap", ["expire", "power_cycle"])
+@pytest.mark.parametrize(
+    ("profile", "mishap"),
+    [("wago-750", "expire"), ("wago-750", "power_cycle"), ("beckhoff-bk9000", "expire")],
+)
 async def test_a_watchdog_that_stops_by_itself_is_a_lapse_and_is_armed_again(mapped, profile, mishap):
     with COUPLERS[profile]() as coupler:
         async with drive(mapped(coupler.port, f"watchdog: {profile}")) as driver:
@@ -165,8 +164,8 @@ async def test_a_heartbeat_is_not_written_while_an_output_is_refused(mapped):
 async def test_a_stop_gives_no_last_beat_while_an_output_is_refused(mapped):
     with FakeDevice() as device:
         async with drive(mapped(device.port, "heartbeat: coil 1"), close=False) as driver:
-            for name in ("x", HEARTBEAT):
-                driver.set_output(name, True)
+            driver.set_output("x", True)
+            await beat_once(driver)
             await eventually(lambda: device.coils[0] and device.coils[1])
         device.refuse = lambda function, first, count: 6 if first == 0 else None
         assert (await driver.shut_down(), device.coils[1]) == (False, 1)
@@ -207,7 +206,7 @@ async def test_the_heartbeat_stops_while_an_output_is_stuck_on_the_wrong_side(ma
         device.coils[0x200] = 1
         async with drive(mapped(device.port, keys, f"outputs: {{x: {output}}}"), close=False) as driver:
             await eventually(lambda: "reads back" in driver.writing.cause)
-            driver.set_output(HEARTBEAT, True)
+            await beat_once(driver)
             asked = len(device.requests)
             await eventually(lambda: len(device.requests) > asked + 10)
             assert device.coils[1] == 0
@@ -226,7 +225,7 @@ async def test_an_output_that_will_not_come_on_does_not_stop_the_heartbeat(mappe
         async with drive(mapped(device.port, keys, f"outputs: {{x: {output}}}")) as driver:
             driver.set_output("x", True)
             await eventually(lambda: driver.writing.cause == "x is written on, but reads back off")
-            driver.set_output(HEARTBEAT, True)
+            await beat_once(driver)
             await eventually(lambda: device.coils[1])
             assert fresh(driver)[1] is False
 
@@ -262,13 +261,3 @@ async def test_rtu_framing_works_with_the_driver_and_with_another_client(mapped)
             driver.set_output("x", True)
             await eventually(lambda: fresh(driver) == (True, True) and True in model.greens)
             assert driver.arrived == {"a": True}
-
-
-def test_rtu_frames_are_those_of_the_specification_and_noise_is_a_fault():
-    framing, answer = RtuFraming(), bytes.fromhex("1103 06 ae41 5652 4340 49ad")
-    assert framing.encode(bytes.fromhex("03 006b 0003"), 17) == bytes.fromhex("1103 006b 0003 7687")
-    assert [framing.decode(answer[:length]) for length in range(len(answer))] == [None] * len(answer)
-    assert framing.decode(answer) == (17, True, answer[1:-2])
-    for bad in (answer[:-1] + b"\0", answer + b"\0", b"\0" + answer, b"HTTP/1.1 400"):
-        with pytest.raises(DeviceFault):
-            framing.decode(bad)

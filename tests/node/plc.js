@@ -31,15 +31,20 @@ async function main(port, folder, padding) {
       nodeId: `s=${name}`,
       browseName: name,
       dataType,
+      valueRank: Array.isArray(value) ? 1 : -1,
       accessLevel: access,
       userAccessLevel: access,
     });
-    node.setValueFromSource({ dataType, value });
+    const arrayType = Array.isArray(value) ? ua.VariantArrayType.Array : ua.VariantArrayType.Scalar;
+    node.setValueFromSource({ dataType, arrayType, value });
     const write = node.writeAttribute.bind(node);
     node.writeAttribute = (context, request, callback) => {
       const data = request.value;
       const isBare = !data.sourceTimestamp && !data.serverTimestamp;
-      if (data.value.value !== node.readValue().value.value || !isBare) tell([name, data.value.value, isBare]);
+      const [old, range] = [node.readValue().value.value, request.indexRange];
+      if (range?.isDefined()) {
+        if (data.value.value[0] !== old[range.value]) tell([`${name} ${range}`, data.value.value[0], isBare]);
+      } else if (String(data.value.value) !== String(old) || !isBare) tell([name, data.value.value, isBare]);
       if (name === "welded") data.value.value = true;
       return write(context, request, callback);
     };
@@ -48,6 +53,9 @@ async function main(port, folder, padding) {
   for (const name of ["a", "b", "fixed"]) add(name, "Boolean", false, "CurrentRead");
   for (const name of ["x", "y", "z", "welded"]) add(name, "Boolean", false, "CurrentRead | CurrentWrite");
   add("number", "Int16", 1, "CurrentRead | CurrentWrite");
+  add("word", "Int16", 0x0100, "CurrentRead | CurrentWrite");
+  add("bits", "Boolean", [false, false, false, true], "CurrentRead | CurrentWrite");
+  add("words", "UInt32", [0, 0x80000000], "CurrentRead");
   await server.start();
   await Promise.all(
     process.argv.slice(5).map((file) => certificates.trustCertificate(require("node:fs").readFileSync(file))),
@@ -55,6 +63,10 @@ async function main(port, folder, padding) {
   tell(["ready", server.certificateFile, true]);
   for await (const line of readline.createInterface({ input: process.stdin })) {
     const [name, value, status] = JSON.parse(line);
+    if (name === "sessions") {
+      tell([name, server.engine.cumulatedSessionCount, true]);
+      continue;
+    }
     if (!nodes[name]) add(name, "Boolean", false, "CurrentRead");
     nodes[name].setValueFromSource({ dataType: "Boolean", value }, ua.StatusCodes[status]);
   }

@@ -40,4 +40,8 @@ def need_tool(name):
     """The path of an outside program. Without it the test skips, except in CI, where it fails."""
     if path := shutil.which(name):
         return path
-    return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return lacking(name)
+
+
+def lacking(name):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")

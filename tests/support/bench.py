@@ -49,12 +49,17 @@ class Bench:
         else:
             self.executor.command(name, value, "tester", time.monotonic_ns())
 
+    def force(self, name, value, who):
+        self.executor.force(name, value, who, time.monotonic_ns())
+
     def scan(self, count=1, jitter=0):
         for _ in range(count):
             self.now += self.period + jitter
             for driver in self.drivers if self.is_answering else ():
                 driver.reading.succeeded(self.now)
                 driver.writing.succeeded(self.now)
+                if heartbeat := driver.heartbeat:
+                    heartbeat.delivered(heartbeat.level, self.now)
             self.executor._scan(self.now)
 
     def scan_until(self, condition):

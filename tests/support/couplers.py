@@ -34,10 +34,10 @@ class _Coupler(FakeDevice):
         if self.seconds and not self.has_expired:
             self.deadline = time.monotonic() + self.seconds
 
-    def _answer(self, request):
+    def answer(self, request):
         function, address, value = struct.unpack(">BHH", request[:5])
         answer = self._watch(function, address, value)
-        return bytes([function | 0x80, answer]) if answer else super()._answer(request)
+        return bytes([function | 0x80, answer]) if answer else super().answer(request)
 
 
 class Wago(_Coupler):
@@ -64,17 +64,25 @@ class Wago(_Coupler):
 
 
 class Beckhoff(_Coupler):
+    """Its settings are retained, and locked while it runs. Its manual leaves open what a reset does then."""
+
+    def __init__(self, reset_stops=False):
+        self._reset_stops, self.settings = reset_stops, {0x1120: 1000, 0x1122: 0}
+        super().__init__()
+
     def _watch(self, function, address, value):
+        self.holding |= self.settings
+        self.seconds = self.settings[0x1120] / 1000
         if (function, address) == (6, 0x1121):
-            if (self.holding[address], value) == (0xBECF, 0xAFFE):
+            if (self.holding[address], value) == (0xBECF, 0xAFFE) and (self._reset_stops or self.has_expired):
                 self.deadline = None
-        elif function == 6 and address in (0x1120, 0x1122):
+        elif function == 6 and address in self.settings:
             if self.deadline is not None:
                 return 4
-            self.seconds = value / 1000 if address == 0x1120 else self.seconds
+            self.settings[address] = value
         elif self.has_expired:
             return 4
-        elif function in _WRITES:
+        elif function in _WRITES or (self.settings[0x1122] and self.deadline):
             self._trigger()
         return None
 

@@ -10,8 +10,8 @@ from contextlib import suppress
 FAULTS = ["silent", "slow", "closed", "hangs up", "short", "cut", "exception", "garbage", "transaction 0"]
 
 
-class FakeDevice:
-    """Set `fault` to one of FAULTS, or to None. The tables are dictionaries by wire address."""
+class Module:
+    """An I/O module without a connection. The tables are dictionaries by wire address."""
 
     def __init__(self):
         self.coils, self.discrete, self.holding, self.input = (defaultdict(int) for _ in range(4))
@@ -21,10 +21,51 @@ class FakeDevice:
         self.history = []
         #: Given (function, address, count), an exception code or None.
         self.refuse = lambda function, address, count: None
+        self._written = {}
+
+    def values_of(self, coil):
+        return [value for _, address, value in self.history if address == coil]
+
+    def answer(self, request):
+        function, first, count = struct.unpack(">BHH", request[:5])
+        numbers = range(first, first + (1 if function in (5, 6, 22) else count))
+        self.requests.append((function, first, len(numbers)))
+        if code := self.refuse(function, first, len(numbers)):
+            return bytes([function | 0x80, code])
+        if function in (1, 2):
+            table = self.coils if function == 1 else self.discrete
+            bits = sum(bool(table[number]) << i for i, number in enumerate(numbers))
+            data = bits.to_bytes((count + 7) // 8, "little")
+            return bytes([function, len(data)]) + data
+        if function in (3, 4):
+            table = self.holding if function == 3 else self.input
+            return struct.pack(f">BB{count}H", function, 2 * count, *(table[number] for number in numbers))
+        if function in (5, 15):
+            bits = int(count == 0xFF00) if function == 5 else int.from_bytes(request[6:], "little")
+            for i, number in enumerate(numbers):
+                if self._written.get(number) != (value := bits >> i & 1):
+                    self._written[number] = value
+                    self.history.append((time.monotonic(), number, value))
+                self.coils[number] = value
+        elif function == 6:
+            self.holding[first] = count
+        elif function == 16:
+            self.holding.update(zip(numbers, struct.unpack(f">{count}H", request[6:]), strict=True))
+        elif function == 22:
+            keep, put = struct.unpack(">HH", request[3:])
+            self.holding[first] = self.holding[first] & keep | put & ~keep
+            return request
+        return request[:5]
+
+
+class FakeDevice(Module):
+    """A module on a port of its own. Set `fault` to one of FAULTS, or to None."""
+
+    def __init__(self):
+        super().__init__()
         self.delay = 0
         self.connections = 0
         self._fault = None
-        self._written = {}
         self._sockets = []
         # While "closed", this keeps the port from being given to another test.
         self._reservation = self._bound(0)
@@ -51,9 +92,6 @@ class FakeDevice:
                     each.shutdown(socket.SHUT_RDWR)
         elif before == "closed":
             self._listen()
-
-    def values_of(self, coil):
-        return [value for _, address, value in self.history if address == coil]
 
     @staticmethod
     def _bound(port):
@@ -86,7 +124,7 @@ class FakeDevice:
                     return
                 if fault == "silent":
                     continue
-                answer = bytes([request[0] | 0x80, 4]) if fault == "exception" else self._answer(request)
+                answer = bytes([request[0] | 0x80, 4]) if fault == "exception" else self.answer(request)
                 if pause := 2 if fault == "slow" else self.delay:
                     time.sleep(pause)
                 if fault == "short":
@@ -95,34 +133,3 @@ class FakeDevice:
                     transaction = 0
                 frame = struct.pack(">HHHB", transaction, 0, len(answer) + 1, unit) + answer
                 connection.sendall({"cut": frame[:-1], "garbage": b"HTTP/1.1 400 Bad\r\n"}.get(fault, frame))
-
-    def _answer(self, request):
-        function, first, count = struct.unpack(">BHH", request[:5])
-        numbers = range(first, first + (1 if function in (5, 6, 22) else count))
-        self.requests.append((function, first, len(numbers)))
-        if code := self.refuse(function, first, len(numbers)):
-            return bytes([function | 0x80, code])
-        if function in (1, 2):
-            table = self.coils if function == 1 else self.discrete
-            bits = sum(bool(table[number]) << i for i, number in enumerate(numbers))
-            data = bits.to_bytes((count + 7) // 8, "little")
-            return bytes([function, len(data)]) + data
-        if function in (3, 4):
-            table = self.holding if function == 3 else self.input
-            return struct.pack(f">BB{count}H", function, 2 * count, *(table[number] for number in numbers))
-        if function in (5, 15):
-            bits = int(count == 0xFF00) if function == 5 else int.from_bytes(request[6:], "little")
-            for i, number in enumerate(numbers):
-                if self._written.get(number) != (value := bits >> i & 1):
-                    self._written[number] = value
-                    self.history.append((time.monotonic(), number, value))
-                self.coils[number] = value
-        elif function == 6:
-            self.holding[first] = count
-        elif function == 16:
-            self.holding.update(zip(numbers, struct.unpack(f">{count}H", request[6:]), strict=True))
-        elif function == 22:
-            keep, put = struct.unpack(">HH", request[3:])
-            self.holding[first] = self.holding[first] & keep | put & ~keep
-            return request
-        return request[:5]

@@ -6,7 +6,9 @@ from contextlib import asynccontextmanager
 
 from stallverk.documents import Problems
 from stallverk.field import read_map
-from stallverk.field.drivers import driver_class
+from stallverk.field.drivers import make_drivers
+
+from .running import eventually
 
 
 def fresh(driver):
@@ -14,19 +16,30 @@ def fresh(driver):
     return driver.reading.at(now), driver.writing.at(now)
 
 
+async def beat_once(driver):
+    """One scan turns the heartbeat on, once the device has taken it off."""
+    await eventually(lambda: not driver.heartbeat.is_pending)
+    driver.heartbeat.scanned(time.monotonic_ns())
+
+
 @asynccontextmanager
 async def drive(path, close=True):
-    """The first device of a map. `driver.states` has its freshness at each scan, as it changed."""
+    """The first device of a map. `driver.states` has its freshness at each scan, as it changed.
+
+    Its heartbeat beats once `driver.is_scanning` is set.
+    """
     problems = Problems()
     device = read_map(path, None, problems).devices[0]
     problems.raise_errors()
-    driver = driver_class(device)(device)
-    driver.states, driver.is_held_up = [None], False
+    (driver,) = make_drivers([device])
+    driver.states, driver.is_held_up, driver.is_scanning = [None], False, False
 
     async def tick():
         while True:
             if not driver.is_held_up:
                 driver.states += {fresh(driver)} - {driver.states[-1]}
+                if driver.heartbeat and driver.is_scanning:
+                    driver.heartbeat.scanned(time.monotonic_ns())
                 driver.flush(time.monotonic_ns())
                 driver.poll()
             await asyncio.sleep(0.005)

@@ -8,7 +8,7 @@ import yaml
 
 import stallverk
 from stallverk.field import load_map
-from stallverk.field.drivers import driver_class
+from stallverk.field.drivers import make_drivers
 
 AGE = 1.0
 
@@ -23,7 +23,7 @@ class End:
         link |= {"inputs": {"heard": label}, "outputs": {"said": label}, **keys}
         (folder / "m.yaml").write_text(yaml.safe_dump({"devices": {"link": link}}))
         (device,) = load_map(folder / "m.yaml", stallverk.load(folder / "s.yaml").network).devices
-        self.driver = driver_class(device)(device)
+        (self.driver,) = make_drivers([device])
         self.driver.set_output("said", True)
         self.is_frozen = False
         self.seen = None

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from . import STALLVERK
 
-PATIENCE = 60
+PATIENCE = float(os.environ.get("STALLVERK_PATIENCE", "60"))
 
 
 def free_port():

@@ -4,20 +4,25 @@ from typing import Annotated
 
 import typer
 
-from ._common import StationArgument
+from ._common import StationArgument, refuse
 
 
 def command(
     station: StationArgument,
     io: Annotated[str, typer.Option(metavar="MAP", help="The I/O map: a file or a bundled name.")],
+    off: Annotated[
+        list[str] | None, typer.Option(metavar="DEVICE", help="Leave a device switched off. May be repeated.")
+    ] = None,
     control: Annotated[str, typer.Option(hidden=True)] = "",
 ) -> None:
     """Serve the simulated field at a map's addresses, until SIGTERM or Ctrl-C."""
     import asyncio
     import signal
+    from dataclasses import replace
 
     import structlog
 
+    from stallverk.documents import BadValue, suggest
     from stallverk.executor.logs import logging_to_stderr
     from stallverk.rig.live_field import live_field
 
@@ -25,8 +30,15 @@ def command(
 
     loaded, io_map, _ = load_wired(station, io)
 
+    assert io_map is not None
+    names = [device.name for device in io_map.devices]
+    for name in set(off or ()).difference(names):
+        refuse(str(BadValue(f"the map has no device '{name}'", suggest(name, names))))
+    io_map = replace(
+        io_map, devices=tuple(device for device in io_map.devices if device.name not in (off or ()))
+    )
+
     async def serve() -> None:
-        assert io_map is not None
         stop = asyncio.Event()
         for number in (signal.SIGINT, signal.SIGTERM):
             asyncio.get_running_loop().add_signal_handler(number, stop.set)

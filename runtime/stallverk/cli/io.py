@@ -28,18 +28,18 @@ _WORDS = {True: "on", False: "off", None: "stale"}
 def skeleton(
     station: StationArgument,
     protocol: Annotated[
-        str, typer.Option(metavar="modbus-tcp|opcua", help="The device's protocol.")
+        str, typer.Option(metavar="NAME", help="modbus-tcp, modbus-rtu, modbus-server or opcua.")
     ] = "modbus-tcp",
     output: OutputOption = "",
 ) -> None:
     """Write an I/O map that wires every input and output of a station, to be edited."""
-    from stallverk.field.skeleton import skeleton
+    from stallverk.field.skeleton import PROTOCOLS, skeleton
     from stallverk.station import load
 
     from ._output import output_to
 
-    if protocol not in ("modbus-tcp", "opcua"):
-        refuse(f"unknown protocol '{protocol}'; choose from modbus-tcp, opcua")
+    if protocol not in PROTOCOLS:
+        refuse(f"unknown protocol '{protocol}'; choose from {', '.join(PROTOCOLS)}")
     text = skeleton(load(station).network, protocol)
     with output_to(output) as out:
         out.write(text)
@@ -86,14 +86,15 @@ def watch(
         bool, typer.Option("--once", help="End after the first reading; fail if any is stale.")
     ] = False,
 ) -> None:
-    """Show the inputs by name, and then each change, until Ctrl-C. Nothing is written to any device."""
+    """Show the inputs by name, and then each change, until Ctrl-C. It reads through a running station."""
     from datetime import datetime
     from fnmatch import filter as matching
 
     from stallverk.documents import BadValue, suggest
-    from stallverk.field.commissioning import Reading, watch
     from stallverk.field.link.device import LinkDevice
+    from stallverk.field.readings import Reading
     from stallverk.field.skeleton import meaning
+    from stallverk.field.watching import WatchRefused, watch
 
     network, io_map = _load(station, io)
     linked = {w.name for device in io_map.devices if isinstance(device, LinkDevice) for w in device.inputs}
@@ -128,7 +129,10 @@ def watch(
         stale[:] = [reading for reading in readings if reading.value is None]
         return not once
 
-    _run(watch(io_map, chosen, tell))
+    try:
+        _run(watch(io_map, chosen, tell, lambda note: print(f"stallverk: {note}", file=sys.stderr)))
+    except WatchRefused as refusal:
+        refuse(str(refusal))
     if once and stale:
         raise typer.Exit(FAILED)
 
@@ -144,13 +148,12 @@ def pulse(
 ) -> None:
     """Take one output from its safe value for a moment. No interlocking protects it."""
     from stallverk.documents import BadValue, format_duration, parse_duration, suggest
-    from stallverk.field.claims import claim
+    from stallverk.field.claims import BusClaims
     from stallverk.field.commissioning import pulse
     from stallverk.field.link.device import LinkDevice
 
-    outputs = {
-        wire.name: (device, wire) for device in _load(station, io)[1].devices for wire in device.outputs
-    }
+    _, io_map = _load(station, io)
+    outputs = {wire.name: (device, wire) for device in io_map.devices for wire in device.outputs}
     try:
         if name not in outputs:
             raise BadValue(f"no wired output is named '{name}'", suggest(name, outputs))
@@ -161,11 +164,11 @@ def pulse(
     device, wire = outputs[name]
     if isinstance(device, LinkDevice):
         refuse(f"{name} {_ON_A_LINK}")
-    if (mark := claim(device)) is None:
-        refuse(f"a station or another pulse on this machine is writing to {device.name}; stop it first")
     said = f"{name} is {_WORDS[not wire.safe]} for {format_duration(length)}, at {device.name} {wire.address}"
-    with mark:
-        _run(pulse(device, wire, length, lambda: print(said, flush=True)))
+    with BusClaims([device]) as claims:
+        if claims.shared or claims.has_other_holder():
+            refuse(f"a station or another pulse on this machine is using {device.bus}; stop it first")
+        _run(pulse(io_map, claims, device, wire, length, lambda: print(said, flush=True)))
     print(f"{name} is {_WORDS[wire.safe]} again")
 
 
@@ -179,6 +182,7 @@ def force(
     import asyncio
     import getpass
     import os
+    import time
     from pathlib import Path
 
     from stallverk.executor.console import ask_console
@@ -191,7 +195,7 @@ def force(
         who = os.environ.get("SUDO_USER") or getpass.getuser()
     except (KeyError, OSError):
         who = "unknown"
-    request = Force(0, name, value != "release", value == "on", who) if name else None
+    request = Force(0, name, value != "release", value == "on", who, time.monotonic_ns()) if name else None
     try:
         forces = asyncio.run(ask_console(Path(state), request))
     except Refused as refusal:
@@ -225,7 +229,7 @@ def _run(work: Coroutine[Any, Any, None]) -> None:
     import logging
     import signal
 
-    from stallverk.field.driver import DeviceFault
+    from stallverk.field.faults import DeviceFault
 
     async def until_signal() -> None:
         task = asyncio.create_task(work)

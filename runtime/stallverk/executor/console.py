@@ -7,20 +7,18 @@ says who is calling: only the station's own user and root are obeyed.
 from __future__ import annotations
 
 import asyncio
-import os
-import socket
-import struct
 from contextlib import suppress
 from pathlib import Path
 
 import structlog
+
+from stallverk.field.sockets import is_trusted_peer, user_of_peer
 
 from . import link
 from .controls import Refused
 from .cycle import Executor
 
 _SECONDS_FOR_A_CALL = 5.0
-_CREDENTIALS = struct.Struct("iII")
 
 
 def _address(folder: Path) -> str:
@@ -30,19 +28,19 @@ def _address(folder: Path) -> str:
 
 async def serve_console(executor: Executor, folder: Path) -> None:
     async def answer(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        peer = writer.get_extra_info("socket").getsockopt(
-            socket.SOL_SOCKET, socket.SO_PEERCRED, _CREDENTIALS.size
-        )
-        _, user, _ = _CREDENTIALS.unpack(peer)
+        peer = writer.get_extra_info("socket")
+        user, is_trusted = user_of_peer(peer), is_trusted_peer(peer)
         with suppress(EOFError, OSError, link.LinkError, asyncio.CancelledError):
             async with asyncio.timeout(_SECONDS_FOR_A_CALL):
                 request, refusal = await link.from_panel(reader), ""
             try:
-                if user not in (0, os.geteuid()):
+                if not is_trusted:
                     raise Refused("only root and the station's own user may force inputs")
                 if isinstance(request, link.Force):
                     value = request.value if request.is_forced else None
-                    executor.force(request.name, value, f"{request.who} (command line, uid {user})")
+                    executor.force(
+                        request.name, value, f"{request.who} (command line, uid {user})", request.given
+                    )
             except Refused as error:
                 refusal = str(error)
             writer.write(link.encode(link.Result(0, refusal)))

@@ -43,7 +43,7 @@ class Controls:
         return is_news
 
     def set_wired(self, name: str, value: bool) -> None:
-        """A button or switch as its device has it; false if the device is stale."""
+        """A button or switch as `WiredControls` lets it count."""
         if name in self._network.buttons:
             self._move(name, self._down_on_desk, value)
         else:

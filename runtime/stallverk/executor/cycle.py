@@ -12,32 +12,33 @@ import time
 from collections.abc import Callable, Iterator, Set
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import structlog
 
 from stallverk.circuits import COLD, Network
 from stallverk.documents import MILLISECOND, SECOND
 from stallverk.engine import Engine, Notices
-from stallverk.field import IoMap
-from stallverk.field.drivers import driver_class
+from stallverk.field import IoMap, Wire
+from stallverk.field.drivers import make_drivers
 
 from .controls import Controls, Refused
 from .forces import Forces
 from .image import ProcessImage
-from .inputs import Sink
+from .inputs import Input
 from .journal.recorder import Recorder
 from .outputs import Outputs
 from .reports import Reports
 from .retained import Keeper, Storage
 from .timing import Statistics, sleep_until
+from .wired_controls import WiredControls
 
 State = Literal["starting", "running", "tripped"]
 
 _LONGEST_STARTING_PERIOD = 10 * MILLISECOND
 _BETWEEN_OVERRUN_WARNINGS = 60 * SECOND
 _OVERRUN_ALARM_LASTS = 10 * SECOND
-_OLDEST_PRESS = 3 * SECOND
+_OLDEST_COMMAND = 3 * SECOND
 
 log = structlog.get_logger()
 
@@ -49,6 +50,12 @@ def _restored(network: Network, wired: Set[str], up: Set[str] | None, is_warm: b
     for name in network.switches:
         engine.set(network.numbers[name], name in up and name not in wired)
     return engine
+
+
+def _refuse_if_old(given: int, now: int) -> None:
+    """Whoever gave it has been told that it failed, and the station may have moved on."""
+    if now - given > _OLDEST_COMMAND:
+        raise Refused("the command waited too long for the scan")
 
 
 class Executor:
@@ -74,16 +81,18 @@ class Executor:
         self.observers: list[Callable[[list[int]], None]] = []
         self.keeper: Keeper | None = None
         self._journal: Recorder | None = None
-        if storage:
-            self._open(storage, io_map.wired)
         self._period = network.scan
         self._notices = Notices(network)
         self._chatterers = 0
         self._next_overrun_warning = 0
         self._overran_at: int | None = None
-        drivers = [driver_class(device)(device) for device in io_map.devices]
+        if storage:
+            self._open(storage, io_map.wired)
+        drivers = make_drivers(io_map.devices)
         self._outputs = Outputs(drivers, self.engine, self.keeper)
-        self.image = ProcessImage(drivers, self._sink_of, self._outputs, self.reports)
+        saved = None if self.engine.is_up(COLD) else storage.found.positions if storage else {}
+        self._wired = WiredControls(network, io_map, self.controls, self._outputs, self.reports, saved)
+        self.image = ProcessImage(drivers, self._input_of, self._outputs, self.reports)
 
     def _open(self, storage: Storage, wired: Set[str]) -> None:
         self.keeper = Keeper(storage, self.engine, wired, self.reports)
@@ -97,10 +106,11 @@ class Executor:
             cause = storage.found.cause
             self.reports.add("warning", "cold start", f"cold start: {cause}", cause=cause)
 
-    def _sink_of(self, name: str) -> Sink:
-        if name in self.engine.network.inputs:
-            return partial(self.forces.deliver, name)
-        return lambda value, _: self.controls.set_wired(name, value)
+    def _input_of(self, wire: Wire[Any]) -> Input:
+        if wire.name in self.engine.network.inputs:
+            return Input(wire, partial(self.forces.deliver, wire.name), self.reports)
+        sink = partial(self._wired.deliver, wire.name)
+        return Input(wire, sink, self.reports, is_control=True, is_kept=wire.name in self._wired.kept)
 
     def command(self, name: str, value: bool, who: str, given: int) -> None:
         """Work a button or switch on behalf of `who`, who asked at the time `given`. May raise `Refused`."""
@@ -108,15 +118,16 @@ class Executor:
         with self._refusals("command", name, value, who):
             if self.state == "starting":
                 raise Refused("scanning has not started")
-            if value and now - given > _OLDEST_PRESS and name in self.engine.network.buttons:
-                raise Refused("the press waited too long for the scan")
+            if value or name not in self.engine.network.buttons:  # a button may always be let go
+                _refuse_if_old(given, now)
             if self.controls.command(name, value, now):
                 log.info("command", name=name, value=value, by=who)
                 self._note("command", name, value, who)
 
-    def force(self, name: str, value: bool | None, who: str) -> None:
+    def force(self, name: str, value: bool | None, who: str, given: int) -> None:
         """Force an input, or release it with None. May raise `Refused`."""
         with self._refusals("force", name, value, who):
+            _refuse_if_old(given, time.monotonic_ns())
             if self.forces.force(name, value, who):
                 self._note("force", name, value, who, "released" if value is None else "")
 
@@ -197,12 +208,13 @@ class Executor:
         if journal and has_work:
             journal.changed(changed)
         if self.keeper:
-            self.keeper.scanned(changed, now)
+            self.keeper.scanned(changed, now, self._wired.positions)
         if engine.violated:
             self._trip()
         self._outputs.drive(changed, now)
         image.flush(now)
         if self.statistics.scans == 1:
+            self._wired.tell_of_unknown()
             self._report([*changed, *self._standing_alarms(changed)])
         elif changed:
             self._report(changed)

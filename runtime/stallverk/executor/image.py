@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from stallverk.documents import MILLISECOND, SECOND, format_duration
-from stallverk.field.driver import Driver, listed
+from stallverk.field import Wire
+from stallverk.field.driver import Driver
+from stallverk.field.faults import listed
 
-from .inputs import Input, Sink
+from .inputs import Input
 from .link import DeviceState
 from .outputs import Outputs
 from .reports import Reports
@@ -21,10 +24,10 @@ _MOST_CAUSES_TOLD = 8
 class Port:
     """One device's inputs, and the account of its health."""
 
-    def __init__(self, driver: Driver, sink_of: Callable[[str], Sink], reports: Reports) -> None:
+    def __init__(self, driver: Driver, input_of: Callable[[Wire[Any]], Input], reports: Reports) -> None:
         self.driver = driver
         self._reports = reports
-        self._inputs = [Input(wire, sink_of(wire.name), reports) for wire in driver.device.inputs]
+        self._inputs = list(map(input_of, driver.device.inputs))
         self._by_channel = {channel: each for each in self._inputs for channel in each.channels}
         self._unsettled: list[Input] = []
         #: Whether the inputs and the outputs are fresh, as of the last scan.
@@ -37,6 +40,8 @@ class Port:
         self._told: set[str] = set()
         #: The driver's present cause, and since when it has been that.
         self._latest = ("", 0)
+        #: How many lapses of its inputs and of its outputs the scans know of.
+        self._lapses = (0, 0)
 
     def freshness(self, now: int) -> tuple[bool | None, bool | None]:
         driver, device = self.driver, self.driver.device
@@ -45,20 +50,35 @@ class Port:
             driver.writing.at(now) if device.written else True,
         )
 
+    def _latched_freshness(self, now: int) -> tuple[bool | None, bool | None]:
+        """A lapse that began and ended since the last scan lasts for this one."""
+        driver, state = self.driver, self.freshness(now)
+        before, self._lapses = self._lapses, (driver.reading.lapses, driver.writing.lapses)
+        if before == self._lapses:
+            return state
+        has_wires = (driver.device.inputs, driver.device.written)
+        reading, writing = (
+            False
+            if self.state[side] and has_wires[side] and before[side] != self._lapses[side]
+            else state[side]
+            for side in (0, 1)
+        )
+        return reading, writing
+
     def sample(self, now: int) -> None:
         due = self._unsettled
-        if (state := self.freshness(now)) != self.state:
+        if (state := self._latched_freshness(now)) != self.state:
             due = self._inputs if state[0] != self.state[0] else due
             self._change_state(state, now)
         elif self._review_at is not None and now >= self._review_at:
-            self._review()
+            self._review(now)
         if self.cause:
             self._follow_cause(now)
-        if arrived := self.driver.arrived:
+        if self.driver.arrived:
+            arrived = self.driver.take_arrived()
             for channel, value in arrived.items():
                 self._by_channel[channel].channels[channel] = value
             due = list(dict.fromkeys([*due, *map(self._by_channel.__getitem__, arrived)]))
-            arrived.clear()
             if self._doubts != self.driver.doubts:
                 self._report_doubts()
         if due:
@@ -76,26 +96,27 @@ class Port:
             self.cause, self._told, self._latest = "", set(), ("", 0)
         elif not self.cause:
             self._reported = None
-            self._report_loss()
+            self._report_loss(now)
 
-    def _review(self) -> None:
+    def _review(self, now: int) -> None:
         """Inputs and outputs lapse a moment apart, which is one fault. A later change is another."""
         if self._reported not in (None, self.state):
-            self._report_loss()
+            self._report_loss(now)
         self._reported, self._review_at = self.state, None
 
     def _follow_cause(self, now: int) -> None:
         """A device that was down may come up and still be unfit, and its user needs to know why."""
-        if (cause := self._present_cause()) != self._latest[0]:
+        if (cause := self._present_cause(now)) != self._latest[0]:
             self._latest = (cause, now)
         elif cause != self.cause and now - self._latest[1] >= _NEW_CAUSE_LASTS:
-            self._report_loss(is_news=cause not in self._told and len(self._told) < _MOST_CAUSES_TOLD)
+            self._report_loss(now, is_news=cause not in self._told and len(self._told) < _MOST_CAUSES_TOLD)
 
-    def _present_cause(self) -> str:
-        return (self.driver.writing if self.state[0] else self.driver.reading).cause
+    def _present_cause(self, now: int) -> str:
+        freshness = self.driver.writing if self.state[0] else self.driver.reading
+        return freshness.lapse_cause if freshness.at(now) else freshness.cause
 
-    def _report_loss(self, is_news: bool = True) -> None:
-        device, self.cause = self.driver.device, self._present_cause()
+    def _report_loss(self, now: int, is_news: bool = True) -> None:
+        device, self.cause = self.driver.device, self._present_cause(now)
         sentence = f"{device.name} is stale: {self.cause}"
         if is_news:
             self._told.add(self.cause)
@@ -117,11 +138,15 @@ class Port:
 
 class ProcessImage:
     def __init__(
-        self, drivers: Sequence[Driver], sink_of: Callable[[str], Sink], outputs: Outputs, reports: Reports
+        self,
+        drivers: Sequence[Driver],
+        input_of: Callable[[Wire[Any]], Input],
+        outputs: Outputs,
+        reports: Reports,
     ) -> None:
         self.drivers = drivers
         self._outputs = outputs
-        self._ports = [Port(driver, sink_of, reports) for driver in drivers]
+        self._ports = [Port(driver, input_of, reports) for driver in drivers]
         self._sampled: int | None = None
         self._suspended = time_suspended()
 
@@ -156,8 +181,8 @@ class ProcessImage:
             if pause > driver.device.stale_after:
                 # Anything may have happened meanwhile, however quickly the device answers now.
                 cause = f"the scan was held up for {format_duration(pause - pause % MILLISECOND)}"
-                driver.reading.lapse(cause)
-                driver.writing.lapse(cause)
+                driver.reading.lapse(cause, now)
+                driver.writing.lapse(cause, now)
                 self._outputs.lapse(driver)
             port.sample(now)
             if port.state[1] != was_acknowledging:

@@ -20,6 +20,8 @@ class Input:
     """`channels` has the latest reading of each wire as the logic would see it, or None for no good one."""
 
     __slots__ = (
+        "_is_control",
+        "_is_kept",
         "_is_settled",
         "_is_split",
         "_reports",
@@ -31,7 +33,11 @@ class Input:
         "wire",
     )
 
-    def __init__(self, wire: Wire[Any], sink: Sink, reports: Reports) -> None:
+    def __init__(
+        self, wire: Wire[Any], sink: Sink, reports: Reports, is_control: bool = False, is_kept: bool = False
+    ) -> None:
+        """A control stays as it is during a debounce. A kept one also does while its channels differ."""
+        self._is_control, self._is_kept = is_control, is_kept
         self.wire, self._sink, self._reports = wire, sink, reports
         self.channels: dict[str, bool | None] = {channel.name: None for channel in wire.channels}
         self._value = self._is_settled = self._is_split = False
@@ -55,8 +61,12 @@ class Input:
                 self._rose = self._rose or now
                 if not self.wire.debounce or read >= self._rose + self.wire.debounce:
                     self._value, self._is_settled, self._rose = True, True, None
-        # An input that is still being debounced after a lapse is unknown, which is no sign of a train.
-        self._sink(self._value and not self._is_split, self._is_settled and not self._is_split)
+        is_moving = (self._is_control and self._rose is not None) or (
+            self._is_kept and self._split is not None
+        )
+        if not is_moving:
+            # An input that is still being debounced after a lapse is unknown, which is no sign of a train.
+            self._sink(self._value and not self._is_split, self._is_settled and not self._is_split)
         return self._rose is not None or self._split is not None
 
     def _compare(self, readings: set[bool | None], now: int, read: int) -> None:

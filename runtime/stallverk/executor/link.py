@@ -139,13 +139,14 @@ class Command(NamedTuple):
 
 
 class Force(NamedTuple):
-    """Force an input to `value` or, if not `is_forced`, give it back to its device."""
+    """Force an input to `value` or, if not `is_forced`, give it back to its device. See `Command`."""
 
     ticket: int
     name: str
     is_forced: bool
     value: bool
     who: str
+    given: int
 
 
 class Settle(NamedTuple):

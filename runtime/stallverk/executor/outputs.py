@@ -2,7 +2,8 @@
 
 It waits until the retained state of its scan is on disk, so that no power cut can leave a green
 lamp, or the memory of one, without its locks. And after a device's outputs have lapsed they wait
-until the logic has taken that in, because a circuit may need several scans to drop them.
+until the logic has taken that in, because a circuit may need several scans to drop them. The
+same goes for outputs that have been withheld for a switch whose position was not known.
 """
 
 from __future__ import annotations
@@ -32,15 +33,16 @@ class Outputs:
             for contact, (_, wire) in self._wires.items()
             if wire.name in network.outputs
         }
-        self._heartbeats = [(d, beat) for d in drivers if (beat := d.device.heartbeat)]
-        self._beats: dict[Driver, tuple[int, bool]] = {}
+        self._heartbeats = [driver.heartbeat for driver in drivers if driver.heartbeat]
         self._acknowledging: set[Driver] = set()
         #: The version of the state that each output is waiting for.
         self._held: dict[int, int] = {}
         #: Outputs that a failing disk has kept back. They are not valid until it recovers.
         self._denied: set[int] = set()
-        #: How many more scans each device's outputs may be kept safe for.
-        self._lapsed: dict[Driver, int] = {}
+        #: The outputs that are kept safe and not valid, by what they wait for.
+        self._withheld: dict[str, set[int]] = {}
+        #: Outputs that are kept safe until the logic is at rest, each with the most scans left to wait.
+        self._settling: dict[int, int] = {}
         self._is_driven = self._is_tripped = False
 
     def set_acknowledging(self, driver: Driver, is_acknowledging: bool) -> None:
@@ -48,7 +50,20 @@ class Outputs:
         self._update_guards(self._contacts[driver])
 
     def lapse(self, driver: Driver) -> None:
-        self._lapsed[driver] = MOST_SCANS_TO_SETTLE
+        self._settling |= dict.fromkeys(self._contacts[driver], MOST_SCANS_TO_SETTLE)
+
+    def withhold(self, reason: str, names: Iterable[str]) -> None:
+        """Before the first scan: keep these outputs safe until `release`."""
+        self._withheld[reason] = {self._engine.network.numbers[name] for name in names}
+
+    def release(self, reason: str) -> None:
+        contacts = self._withheld.pop(reason)
+        if self._is_driven:
+            self._settling |= dict.fromkeys(contacts, MOST_SCANS_TO_SETTLE)
+        self._update_guards(contacts)
+
+    def _is_withheld(self, contact: int) -> bool:
+        return any(contact in contacts for contacts in self._withheld.values())
 
     def before_scan(self) -> None:
         if self._keeper and self._keeper.is_failing:
@@ -64,12 +79,16 @@ class Outputs:
             return
         offered = self._wires.keys() & changed if self._is_driven else set(self._wires)
         self._is_driven = True
-        if self._lapsed:
+        if self._settling:
             offered.update(self._settle(now))
         version, saved = (self._keeper.version, self._keeper.saved) if self._keeper else (0, 0)
         for contact in offered:
             driver, wire = self._wires[contact]
-            if self._engine.values[contact] == wire.safe or driver in self._lapsed:
+            if (
+                self._engine.values[contact] == wire.safe
+                or contact in self._settling
+                or self._is_withheld(contact)
+            ):
                 self._held.pop(contact, None)
                 driver.set_output(wire.name, wire.safe)
             else:
@@ -79,11 +98,8 @@ class Outputs:
                 del self._held[contact]
                 driver, wire = self._wires[contact]
                 driver.set_output(wire.name, not wire.safe)
-        for driver, heartbeat in self._heartbeats:
-            due, value = self._beats.get(driver, (now, False))
-            if now >= due:
-                self._beats[driver] = (max(due, now - heartbeat.every // 2) + heartbeat.every, not value)
-                driver.set_output(heartbeat.wire.name, not value)
+        for heartbeat in self._heartbeats:
+            heartbeat.scanned(now)
 
     def trip(self) -> None:
         self._is_tripped = True
@@ -95,15 +111,16 @@ class Outputs:
         """The outputs whose wait for the logic begins or ends in this scan."""
         contacts = []
         is_at_rest = self._engine.next_due(now) != now
-        for driver, scans in list(self._lapsed.items()):
-            self._lapsed[driver] -= 1
+        for contact, scans in list(self._settling.items()):
+            self._settling[contact] -= 1
             if is_at_rest or not scans:
-                del self._lapsed[driver]
-            if driver not in self._lapsed or scans == MOST_SCANS_TO_SETTLE:
-                contacts += self._contacts[driver]
+                del self._settling[contact]
+            if contact not in self._settling or scans == MOST_SCANS_TO_SETTLE:
+                contacts.append(contact)
         return contacts
 
     def _update_guards(self, contacts: Iterable[int]) -> None:
         for contact in self._guards.keys() & contacts:
-            is_valid = self._wires[contact][0] in self._acknowledging and contact not in self._denied
+            is_kept_back = contact in self._denied or self._is_withheld(contact)
+            is_valid = self._wires[contact][0] in self._acknowledging and not is_kept_back
             self._engine.set(self._guards[contact], is_valid)

@@ -85,7 +85,9 @@ class Publisher:
             if isinstance(command, link.Command):
                 executor.command(command.name, command.value, command.who, command.given)
             elif isinstance(command, link.Force):
-                executor.force(command.name, command.value if command.is_forced else None, command.who)
+                executor.force(
+                    command.name, command.value if command.is_forced else None, command.who, command.given
+                )
             elif executor.state != "starting":
                 self._settling.append((command.ticket, executor.statistics.scans + MOST_SCANS_TO_SETTLE))
                 return

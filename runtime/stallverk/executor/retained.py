@@ -13,8 +13,9 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Mapping, Set
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from stallverk.circuits import Network
@@ -38,6 +39,8 @@ class Found(NamedTuple):
 
     up: frozenset[str] | None
     cause: str = ""
+    #: The wired switches whose positions were known.
+    positions: Mapping[str, bool] = MappingProxyType({})
 
 
 class Storage(NamedTuple):
@@ -68,7 +71,7 @@ def _read(path: Path, station: str, network: Network) -> Found:
         elif state["logic"] != network.fingerprint:
             cause = "the logic has changed since the state was saved"
         else:
-            return Found(frozenset(state["up"]))
+            return Found(frozenset(state["up"]), positions=dict(state.get("wired", {})))
     except OSError as error:
         cause = f"the saved state cannot be read ({str(error.strerror).lower()})"
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
@@ -105,7 +108,7 @@ class Keeper:
         kept += [name for name in network.switches if name not in wired]
         self._names = {network.numbers[name]: str(name) for name in kept}
         self._up: set[str] = set()
-        self._newest: tuple[int, list[str]] = (0, [])
+        self._newest: tuple[int, list[str], dict[str, bool]] = (0, [], {})
         self._unsaved: deque[tuple[int, int]] = deque()
         self._fault = self._reported = ""
         self._took = 0
@@ -114,14 +117,14 @@ class Keeper:
         self._thread = threading.Thread(target=self._keep, name="state", daemon=True)
         self._thread.start()
 
-    def scanned(self, changed: Iterable[int], now: int) -> None:
+    def scanned(self, changed: Iterable[int], now: int, positions: Mapping[str, bool]) -> None:
         """Nothing is saved before the first scan, which is the one that sets the start-up lock."""
         moved = self._names.keys() & changed if self.version else self._names
-        if moved or not self.version:
+        if moved or not self.version or positions != self._newest[2]:
             for contact in moved:
                 (self._up.add if self._values[contact] else self._up.discard)(self._names[contact])
             self.version += 1
-            self._newest = (self.version, list(self._up))
+            self._newest = (self.version, list(self._up), dict(positions))
             if self.is_failing and len(self._unsaved) > 1:
                 self._unsaved.pop()
             self._unsaved.append((self.version, now))
@@ -160,7 +163,7 @@ class Keeper:
             while (newest := self._newest)[0] > self.saved:
                 try:
                     began = time.monotonic_ns()
-                    self._write(newest[1])
+                    self._write(newest[1], newest[2])
                     self._took = time.monotonic_ns() - began
                     self._fault, self.saved = "", newest[0]
                 except OSError as error:
@@ -169,8 +172,10 @@ class Keeper:
             if self._is_closing:
                 return
 
-    def _write(self, up: list[str]) -> None:
+    def _write(self, up: list[str], positions: dict[str, bool]) -> None:
         state = {**self._head, "saved": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()), "up": sorted(up)}
+        if positions:
+            state["wired"] = positions
         text = json.dumps({**state, "sha256": _checksum(state)}, ensure_ascii=False).encode(
             errors="backslashreplace"
         )

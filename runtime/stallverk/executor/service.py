@@ -15,7 +15,8 @@ from typing import NamedTuple
 import structlog
 
 from stallverk.field import IoMap
-from stallverk.field.claims import claim
+from stallverk.field.claims import BusClaims
+from stallverk.field.readings import share_readings
 from stallverk.station import Station
 
 from .console import serve_console
@@ -52,9 +53,8 @@ def run(station: Station, io_map: IoMap, panel: object, options: Options) -> boo
     log.info("starting", station=station.name, devices=devices)
     if options.may_force:
         log.warning("forcing allowed", effect="maintainers can overrule any input")
-    written = {device.endpoint: device for device in io_map.devices if device.written}
-    marks = {device: claim(device) for device in written.values()}
-    for device in (device for device, mark in marks.items() if mark is None):
+    claims = BusClaims(io_map.devices)
+    for device in claims.shared:
         cause = "another station or a pulse on this machine writes to it too"
         log.warning("device shared", device=device.name, at=device.endpoint, cause=cause)
     executor = Executor(station.network, io_map, options.storage, options.is_warm, options.may_force)
@@ -67,10 +67,9 @@ def run(station: Station, io_map: IoMap, panel: object, options: Options) -> boo
         _raise_priority(options.priority)
     console = options.storage.folder if options.storage and options.may_force else None
     with asyncio.Runner(loop_factory=precise_loop) as runner:
-        is_sound = runner.run(_serve(executor, setup, console, notifier))
+        is_sound = runner.run(_serve(executor, claims, setup, console, notifier))
     executor.close()
-    for mark in filter(None, marks.values()):
-        mark.close()
+    claims.close()
     counts = executor.statistics
     log.info("stopped", scans=counts.scans, overruns=counts.overruns, **counts.percentiles())
     return is_sound and not executor.violated
@@ -95,7 +94,9 @@ def _raise_priority(priority: int) -> None:
         log.info("real-time priority", priority=priority)
 
 
-async def _serve(executor: Executor, setup: bytes | None, console: Path | None, notifier: Notifier) -> bool:
+async def _serve(
+    executor: Executor, claims: BusClaims, setup: bytes | None, console: Path | None, notifier: Notifier
+) -> bool:
     loop = asyncio.get_running_loop()
     stop = asyncio.Event()
     faults: list[BaseException | None] = []
@@ -121,6 +122,7 @@ async def _serve(executor: Executor, setup: bytes | None, console: Path | None, 
     loop.set_exception_handler(on_fault)
 
     tasks = [asyncio.create_task(executor.run())]
+    tasks.append(asyncio.create_task(share_readings(claims, executor.image.drivers, "station")))
     if setup:
         tasks.append(asyncio.create_task(supervise_panel(executor, _PANEL_MODULE, setup)))
     if console:

@@ -1,22 +1,89 @@
-"""Marks, held by a process, that it writes to a device. They let a test pulse stay off a running station."""
+"""Marks that a process holds on this machine, so that another can tell what it is using.
+
+A mark is a socket with an abstract name, which ends with its process. Only Linux has such names;
+elsewhere nothing is marked.
+"""
 
 from __future__ import annotations
 
 import errno
 import hashlib
 import socket
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from .wiring import Device
 
+# Stations may share a bus, each with units of its own.
+_MOST_HOLDERS = 16
 
-def claim(device: Device[Any]) -> socket.socket | None:
-    """The mark lasts until it is closed or its process ends. None if another process has it."""
+
+def _address(name: str) -> str:
+    return f"\0stallverk device {hashlib.sha256(name.encode(errors='replace')).hexdigest()}"
+
+
+def claim(name: str) -> socket.socket | None:
+    """The mark lasts until it is closed or its process ends. None if it is taken."""
     mark = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM)
     try:
-        mark.bind(f"\0stallverk device {hashlib.sha256(device.endpoint.encode()).hexdigest()}")
+        mark.bind(_address(name))
     except OSError as error:
-        if error.errno == errno.EADDRINUSE:  # only Linux has such names; elsewhere nothing is marked
+        if error.errno == errno.EADDRINUSE:
             mark.close()
             return None
     return mark
+
+
+def places_on(devices: Iterable[Device[Any]]) -> dict[str, list[str]]:
+    """For each name of these devices' buses, the marks that its holders can have."""
+    names = {name: None for device in devices for name in device.bus_names}
+    return {name: [f"bus {name} {number}" for number in range(_MOST_HOLDERS)] for name in names}
+
+
+def connect_to_holders(
+    marks: Iterable[str], but: Collection[str] = ()
+) -> Iterator[tuple[str, socket.socket]]:
+    """A connection to each process that has one of these marks. It never waits."""
+    for mark in marks:
+        if mark in but:
+            continue
+        connection = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM | socket.SOCK_NONBLOCK)
+        # A holder that is stopped lets its queue fill up, and is a holder all the same.
+        if connection.connect_ex(_address(mark)) in (0, errno.EAGAIN):
+            yield mark, connection
+        else:
+            connection.close()
+
+
+class BusClaims(ExitStack):
+    """The marks of a process that is master of these devices: a station, or a pulse."""
+
+    def __init__(self, devices: Collection[Device[Any]]) -> None:
+        super().__init__()
+        self._places = places_on(devices)
+        #: For each name of a bus, the socket on which others find us.
+        self.listeners: dict[str, socket.socket] = {}
+        self._own: set[str] = set()
+        for bus, marks in self._places.items():
+            for name in marks:
+                if mark := claim(name):
+                    self.listeners[bus] = self.enter_context(mark)
+                    self._own.add(name)
+                    with suppress(OSError):
+                        mark.listen()
+                    break
+        #: The devices that another process was writing to already.
+        self.shared: list[Device[Any]] = []
+        for device in {device.endpoint: device for device in devices if device.written}.values():
+            if mark := claim(device.endpoint):
+                self.enter_context(mark)
+            else:
+                self.shared.append(device)
+
+    def has_other_holder(self) -> bool:
+        for marks in self._places.values():
+            for _, connection in connect_to_holders(marks, but=self._own):
+                connection.close()
+                return True
+        return False

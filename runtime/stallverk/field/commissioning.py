@@ -1,35 +1,34 @@
-"""Work with the devices of a map while no logic runs: watch inputs, and pulse an output."""
+"""Work with the devices of a map while no logic runs."""
 
 from __future__ import annotations
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Callable, Collection, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Collection, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from stallverk.documents import SECOND
 
-from .driver import DeviceFault, Driver
-from .drivers import driver_class
+from .claims import BusClaims
+from .driver import Driver
+from .drivers import make_drivers
+from .faults import DeviceFault
+from .readings import SECONDS_BETWEEN_LOOKS, share_readings
 from .wiring import Device, IoMap, Wire
 
-_SECONDS_BETWEEN_POLLS = 0.01
 
-
-class Reading(NamedTuple):
-    """Of one channel, after `invert` and before any debounce. Without a value, `cause` says why."""
-
-    device: Device[Any]
-    wire: Wire[Any]
-    value: bool | None
-    cause: str
+def inputs_only(device: Device[Any], names: Collection[str]) -> Device[Any]:
+    """The device with these of its inputs, and nothing to write."""
+    inputs = tuple(wire for wire in device.inputs if wire.name in names)
+    return replace(device, inputs=inputs, outputs=(), heartbeat=None, read_back=False)
 
 
 @asynccontextmanager
-async def _running(devices: Sequence[Device[Any]]) -> AsyncIterator[list[Driver]]:
-    drivers = [make(device) for make, device in [(driver_class(device), device) for device in devices]]
+async def running(devices: Sequence[Device[Any]]) -> AsyncIterator[list[Driver]]:
+    """Drivers that give way to any other master that they hear. Their outputs are left safe."""
+    drivers = make_drivers(devices, gives_way=True)
     tasks = [asyncio.create_task(driver.run()) for driver in drivers]
     try:
         yield drivers
@@ -48,62 +47,46 @@ async def _running(devices: Sequence[Device[Any]]) -> AsyncIterator[list[Driver]
             )
 
 
-async def watch(io_map: IoMap, names: Collection[str], tell: Callable[[list[Reading]], bool]) -> None:
-    """Tell of every named input, and then of each change, while `tell` returns true. Nothing is written."""
-    devices = [
-        replace(device, inputs=inputs, outputs=(), heartbeat=None, read_back=False)
-        for device in io_map.devices
-        if (inputs := tuple(wire for wire in device.inputs if wire.name in names))
-    ]
-    told: dict[str, Reading] = {}
-    async with _running(devices) as drivers:
-        while True:
-            for driver in drivers:
-                driver.poll()
-            await asyncio.sleep(_SECONDS_BETWEEN_POLLS)
+async def pulse(
+    io_map: IoMap,
+    claims: BusClaims,
+    device: Device[Any],
+    wire: Wire[Any],
+    duration: int,
+    began: Callable[[], None],
+) -> None:
+    """Take one output from its safe value for a while. The device's others are safe. Raises `DeviceFault`.
+
+    The inputs on its bus are read meanwhile, for `io watch`.
+    """
+    others = [inputs_only(d, io_map.wired) for d in io_map.devices if d.bus == device.bus and d is not device]
+    async with running([device, *others]) as drivers:
+        driver, sharing = drivers[0], asyncio.create_task(share_readings(claims, drivers, "pulse"))
+
+        async def cycle() -> bool | None:
+            if claims.has_other_holder():
+                raise DeviceFault(f"a station has started on {device.bus}, so the pulse has ended")
             now = time.monotonic_ns()
-            if any(driver.is_starting or driver.reading.at(now) is None for driver in drivers):
-                continue
-            news = [
-                r
-                for driver in drivers
-                for r in _readings(driver, now)
-                if r.wire.name not in told or told[r.wire.name].value != r.value
-            ]
-            told |= {reading.wire.name: reading for reading in news}
-            if news and not tell(news):
-                return
-
-
-def _readings(driver: Driver, now: int) -> Iterator[Reading]:
-    for wire in driver.device.read:
-        if driver.reading.at(now):
-            yield Reading(
-                driver.device, wire, driver.arrived.get(wire.name), driver.doubts.get(wire.name, "")
-            )
-        else:
-            yield Reading(driver.device, wire, None, driver.reading.cause)
-
-
-async def pulse(device: Device[Any], wire: Wire[Any], duration: int, began: Callable[[], None]) -> None:
-    """Take one output from its safe value for a while. The device's others are safe. Raises `DeviceFault`."""
-    async with _running([replace(device, inputs=())]) as (driver,):
-
-        async def write() -> bool | None:
-            now = time.monotonic_ns()
-            if beat := device.heartbeat:
-                driver.set_output(beat.wire.name, bool(now // beat.every % 2))
+            if driver.heartbeat:
+                driver.heartbeat.scanned(now)
             driver.flush(now)
-            await asyncio.sleep(_SECONDS_BETWEEN_POLLS)
+            for each in drivers:
+                each.poll()
+            await asyncio.sleep(SECONDS_BETWEEN_LOOKS)
             return None if driver.is_starting else driver.writing.at(time.monotonic_ns())
 
-        patience = time.monotonic_ns() + SECOND + 2 * device.stale_after
-        while not await write():
-            if not driver.is_starting and time.monotonic_ns() > patience:
-                raise DeviceFault(f"{device.name} does not take its outputs: {driver.writing.cause}")
-        driver.set_output(wire.name, not wire.safe)
-        began()
-        start = time.monotonic_ns()
-        while time.monotonic_ns() < start + duration or driver.writing.last < start:
-            if not await write():
-                raise DeviceFault(f"{device.name} stopped taking its outputs: {driver.writing.cause}")
+        try:
+            patience = time.monotonic_ns() + SECOND + 2 * device.stale_after
+            while not await cycle():
+                if driver.is_starting:
+                    patience = time.monotonic_ns() + SECOND + 2 * device.stale_after
+                elif time.monotonic_ns() > patience:
+                    raise DeviceFault(f"{device.name} does not take its outputs: {driver.writing.cause}")
+            driver.set_output(wire.name, not wire.safe)
+            began()
+            start = time.monotonic_ns()
+            while time.monotonic_ns() < start + duration or driver.writing.last < start:
+                if not await cycle():
+                    raise DeviceFault(f"{device.name} stopped taking its outputs: {driver.writing.cause}")
+        finally:
+            sharing.cancel()

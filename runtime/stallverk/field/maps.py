@@ -36,12 +36,16 @@ from stallverk.documents.shapes import (
 
 from .link.device import LinkSpec, check_links
 from .lists import add_lists
-from .modbus.device import ModbusSpec, check_shared_registers
-from .opcua.device import OpcUaSpec
+from .modbus.device import ModbusTcpSpec, check_shared_registers
+from .modbus.serial_line import ModbusRtuSpec, check_serial_lines
+from .modbus_server.device import MasterSpec, check_masters
+from .opcua.device import OpcUaSpec, check_shared_nodes
 from .wiring import Device, DeviceSpec, IoMap, Wire
 
 _PROTOCOLS: Mapping[str, RecordOf[Any]] = {
-    "modbus-tcp": RecordOf(ModbusSpec),
+    "modbus-tcp": RecordOf(ModbusTcpSpec),
+    "modbus-rtu": RecordOf(ModbusRtuSpec),
+    "modbus-server": RecordOf(MasterSpec),
     "opcua": RecordOf(OpcUaSpec),
     "link": RecordOf(LinkSpec),
 }
@@ -100,7 +104,8 @@ def read_map(path: Path, network: Network | None, problems: Problems) -> IoMap:
     scan = network.scan if network else MILLISECOND
     devices = tuple(spec.device(name, scan, problems) for name, spec in file.devices.items())
     _check_collisions(devices, problems)
-    check_shared_registers(devices, problems)
+    for check in (check_shared_registers, check_serial_lines, check_masters, check_shared_nodes):
+        check(devices, problems)
     if network and is_whole:
         _check_names(tree, network, problems)
         check_links(devices, network, problems)
@@ -119,7 +124,7 @@ def _check_collisions(devices: Iterable[Device[Any]], problems: Problems) -> Non
             ("outputs", device.written, outputs, problems.error),
         ):
             for wire in wires:
-                owners = [taken.setdefault((device.endpoint, t), wire) for t in device.terminals(wire)]
+                owners = [taken.setdefault((device.hardware, t), wire) for t in device.terminals(wire)]
                 if other := next((owner for owner in owners if owner is not wire), None):
                     message = f"two {kind} on one address: {other.label} and {wire.label} at {wire.address}"
                     report(wire.place, message, f"{other.label} is {_where(other.place, wire.place)}")

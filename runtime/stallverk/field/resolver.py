@@ -25,6 +25,18 @@ def parse_host(text: str) -> str:
     return text.lower()
 
 
+def parse_own_address(text: str) -> str:
+    """An address to listen on."""
+    try:
+        return str(ipaddress.ip_address(text))
+    except ValueError:
+        raise BadValue(f"bad address '{text}'", "write one of this machine's IP addresses") from None
+
+
+def format_socket(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
 def cause_of(error: OSError) -> str:
     text = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or str(error)
     return text[:1].lower() + text[1:]

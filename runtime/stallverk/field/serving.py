@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 
 from .modbus.device import ModbusDevice
+from .modbus_server.device import MasterDevice
 from .opcua.device import OpcUaDevice
 from .wiring import FieldModel, IoMap
 
@@ -23,4 +24,8 @@ async def serve_field(io_map: IoMap, model: FieldModel) -> AsyncIterator[None]:
             await stack.enter_async_context(serve_opcua(servers, model))
         couplers = [device for device in io_map.devices if isinstance(device, ModbusDevice)]
         await stack.enter_async_context(serve_modbus(couplers, model))
+        if masters := [device for device in io_map.devices if isinstance(device, MasterDevice)]:
+            from .modbus_server.simulated import serve
+
+            await stack.enter_async_context(serve(masters, model))
         yield

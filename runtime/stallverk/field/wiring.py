@@ -83,7 +83,32 @@ class Device(ABC, Generic[A]):
     @property
     @abstractmethod
     def endpoint(self) -> str:
-        """Where it is, for people. Two entries with one endpoint are the same piece of hardware."""
+        """Where it is, for people."""
+
+    @property
+    def place_on_bus(self) -> str:
+        """What tells it from the other hardware on its bus."""
+        return ""
+
+    @property
+    def hardware(self) -> tuple[str, str]:
+        """What two entries for the same piece of hardware have in common."""
+        return self.bus, self.place_on_bus
+
+    @property
+    def bus(self) -> str:
+        """What it is reached through. Two masters on one bus can disturb each other."""
+        return self.endpoint
+
+    @property
+    def bus_names(self) -> tuple[str, ...]:
+        """The names by which another process on this machine may know its bus."""
+        return (self.bus,)
+
+    @property
+    def silence_to_expire(self) -> int:
+        """If mere reads feed its watchdog, how long it must be left alone for that to expire. Otherwise 0."""
+        return 0
 
     def terminals(self, wire: Wire[A]) -> Iterable[Hashable]:
         """What a wire occupies at the endpoint. Wires that share any of it collide."""

@@ -19,7 +19,19 @@ from stallverk.documents import SECOND
 from .mirror import Mirror
 from .settings import PanelSettings
 
-_KINDS = ("relay", "device", "quality", "channels", "invariant", "overrun", "force", "disk", "journal")
+_KINDS = (
+    "relay",
+    "device",
+    "quality",
+    "channels",
+    "button",
+    "position",
+    "invariant",
+    "overrun",
+    "force",
+    "disk",
+    "journal",
+)
 _QUANTILES = {"p50": "0.5", "p99": "0.99", "max": "1"}
 
 

@@ -88,7 +88,9 @@ class Mirror:
 
     async def force(self, name: str, value: bool | None, who: str) -> str:
         """Force an input, or release it with None. Returns why it was refused, or nothing."""
-        return await self._ask(lambda ticket: link.Force(ticket, name, value is not None, bool(value), who))
+        return await self._ask(
+            lambda ticket: link.Force(ticket, name, value is not None, bool(value), who, time.monotonic_ns())
+        )
 
     async def settled(self) -> None:
         """Wait until the commands given so far have been scanned, and the relays are at rest.

@@ -52,7 +52,7 @@ class LineMaps:
             "port": self.field_port,
             "unit": self.line.members.index(member) + 1,
             "stale_after": format_duration(max(block.link_age for block in member.plan.line_blocks.values())),
-            "watchdog": "generic",
+            "watchdog": {"profile": "generic", "fed_by": "writes"},
             "inputs": {prefix + name: f"discrete {n}" for n, name in at_field(network.inputs, joined.inputs)},
             "outputs": {
                 prefix + name: {"at": f"coil {n}", "safe": True}

@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from ..resolver import cause_of
 from .frame import Frame
-
-#: Beyond this many, the client that has been quiet for longest is cut off.
-MOST_CLIENTS = 8
 
 
 class Carrier(Protocol):
@@ -26,7 +22,3 @@ class Carrier(Protocol):
 
     async def close(self) -> None:
         """Stop serving, and give up the connection."""
-
-
-def cannot_listen(host: str, port: int, error: OSError) -> str:
-    return f"cannot listen on port {port} of {host}: {cause_of(error)}"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ipaddress
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,10 +12,10 @@ from stallverk.documents.shapes import Scalar, choice, integer, key
 from stallverk.layout.syntax import LINK_AGE
 from stallverk.signalling.line_block import GUARD, WIRES
 
-from ..modbus.device import ModbusDevice, ModbusSpec
+from ..modbus.device import ModbusTcpDevice, ModbusTcpSpec
 from ..opcua.device import OpcUaDevice, OpcUaSpec, url_of
 from ..opcua.login import SecuritySpec
-from ..resolver import parse_host
+from ..resolver import parse_host, parse_own_address
 from ..wiring import Device, DeviceSpec
 from .frame import MOST_WIRES, NAME_BYTES
 
@@ -32,12 +31,12 @@ class LinkDevice(Device[str]):
     identity: str
     peer: str
     listen: tuple[str, int]
-    server: ModbusDevice | OpcUaDevice
+    server: ModbusTcpDevice | OpcUaDevice
 
     @property
     def endpoint(self) -> str:
         server = self.server
-        return f"{self.peer} at {server.socket if isinstance(server, ModbusDevice) else server.endpoint}"
+        return f"{self.peer} at {server.socket if isinstance(server, ModbusTcpDevice) else server.endpoint}"
 
 
 def _label(text: Text) -> str:
@@ -51,13 +50,6 @@ def _identity(text: Text) -> str:
     return str(text)
 
 
-def _address(text: Text) -> str:
-    try:
-        return str(ipaddress.ip_address(text))
-    except ValueError:
-        raise BadValue(f"bad address '{text}'", "write one of this machine's IP addresses") from None
-
-
 _IDENTITY = Scalar("an identity", _identity)
 
 
@@ -67,7 +59,9 @@ class LinkSpec(SecuritySpec, DeviceSpec):
     peer: str = key(_IDENTITY, "The identity of the other end.")
     host: str = key(Scalar("a host", parse_host), "The neighbour's IP address or host name.")
     port: int = key(integer(1, 65535), "The neighbour's listen_port.")
-    listen_host: str = key(Scalar("an address", _address), "Where our relays are served.", "127.0.0.1")
+    listen_host: str = key(
+        Scalar("an address", parse_own_address), "Where our relays are served.", "127.0.0.1"
+    )
     listen_port: int = key(integer(1, 65535), "The port on which our relays are served.")
     transport: str = key(
         choice("modbus-tcp", "opcua"), "What carries it; the same at both ends.", "modbus-tcp"
@@ -99,7 +93,9 @@ class LinkSpec(SecuritySpec, DeviceSpec):
             server=self._neighbour(name, scan, age, problems),
         )
 
-    def _neighbour(self, name: Text, scan: int, age: int, problems: Problems) -> ModbusDevice | OpcUaDevice:
+    def _neighbour(
+        self, name: Text, scan: int, age: int, problems: Problems
+    ) -> ModbusTcpDevice | OpcUaDevice:
         both: dict[str, Any] = {
             "place": self.place,
             "places": {},
@@ -114,7 +110,7 @@ class LinkSpec(SecuritySpec, DeviceSpec):
             problems.error(
                 self.places[stray], f"Modbus TCP has no '{stray}'", "add 'transport: opcua' at both ends"
             )
-        return ModbusSpec(**both, host=self.host, port=self.port).device(name, scan, Problems())
+        return ModbusTcpSpec(**both, host=self.host, port=self.port).device(name, scan, Problems())
 
 
 def check_links(devices: Sequence[Device[Any]], network: Network, problems: Problems) -> None:

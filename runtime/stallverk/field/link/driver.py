@@ -14,8 +14,9 @@ from contextlib import suppress
 
 from stallverk.documents import SECOND, format_duration
 
-from ..driver import DeviceFault, Driver
-from ..modbus.device import ModbusDevice
+from ..driver import Driver
+from ..faults import DeviceFault
+from ..modbus.device import ModbusTcpDevice
 from .carrier import Carrier
 from .device import LinkDevice
 from .frame import BadFrame, Frame, digest, unpack
@@ -43,7 +44,7 @@ class LinkDriver(Driver):
         self._heard_at = 0
         self._echoed = 0
         self._carrier: Carrier
-        if isinstance(device.server, ModbusDevice):
+        if isinstance(device.server, ModbusTcpDevice):
             self._carrier = ModbusCarrier(device.listen, device.server, self._frame)
         else:
             self._carrier = OpcUaCarrier(device.listen, device.server, self._frame)
@@ -103,7 +104,7 @@ class LinkDriver(Driver):
         if before and frame.sign < before.sign:
             raise BadFrame(f"the life sign of {device.peer} has gone backwards")
         if is_echo:
-            self.arrived.update({name: bool(frame.values & bit) for name, bit in self._taken.items()})
+            self.deliver({name: bool(frame.values & bit) for name, bit in self._taken.items()})
         if is_echo and frame.echoed_sign > self._echoed:
             self._echoed = frame.echoed_sign
             self.reading.succeeded(self._began + self._echoed)

@@ -1,26 +1,34 @@
-"""Carry a link over Modbus TCP: the frame is input registers from 0."""
+"""Carry a link over Modbus TCP: the frame is input registers from 0. Nothing can be written."""
 
 from __future__ import annotations
 
 import asyncio
 import struct
 
-from ..driver import RETRY_SECONDS, DeviceFault
-from ..modbus.connection import Connection
-from ..modbus.device import ModbusDevice
-from .carrier import cannot_listen
-from .frame import Frame
-from .modbus_server import READ_INPUT_REGISTERS, REGISTERS, Server
+from ..driver import RETRY_SECONDS
+from ..faults import DeviceFault
+from ..modbus.addresses import Area
+from ..modbus.bus import Bus
+from ..modbus.device import ModbusTcpDevice
+from ..modbus.listener import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, Listener, Refusal
+from ..modbus.requests import parse_request
+from ..modbus.schedule import Requester
+from ..sockets import cannot_listen
+from .frame import SIZE, Frame
 
-_REQUEST = struct.pack(">BHH", READ_INPUT_REGISTERS, 0, REGISTERS)
-_ANSWER = bytes([READ_INPUT_REGISTERS, 2 * REGISTERS])
+REGISTERS = SIZE // 2
+
+_READ = Area.INPUT.value
+_REQUEST = struct.pack(">BHH", _READ, 0, REGISTERS)
+_ANSWER = bytes([_READ, 2 * REGISTERS])
 
 
 class ModbusCarrier:
-    def __init__(self, listen: tuple[str, int], neighbour: ModbusDevice, frame: Frame) -> None:
+    def __init__(self, listen: tuple[str, int], neighbour: ModbusTcpDevice, frame: Frame) -> None:
         self._listen, self._frame = listen, frame
-        self._connection = Connection(neighbour)
-        self._server = Server(self._give)
+        self._bus = Bus([neighbour])
+        self._requester = self._bus.join(Requester(neighbour, 1))
+        self._server = Listener(self._give)
         self._was_read = asyncio.Event()
 
     def offer(self, frame: Frame) -> None:
@@ -32,8 +40,7 @@ class ModbusCarrier:
             await self._server.listen(*self._listen)
         except OSError as error:
             raise DeviceFault(cannot_listen(*self._listen, error)) from None
-        await self._connection.ready()
-        answer = await self._connection.exchange(_REQUEST)
+        answer = await self._bus.exchange(self._requester, lambda: _REQUEST)
         return answer[2:] if answer.startswith(_ANSWER) else b""
 
     async def pause(self) -> None:
@@ -43,9 +50,13 @@ class ModbusCarrier:
         await self._was_read.wait()
 
     async def close(self) -> None:
-        self._connection.close()
         self._server.close()
+        await self._bus.leave(self._requester)
 
-    def _give(self) -> bytes:
+    def _give(self, _unit: int, request: bytes) -> bytes:
+        if request[0] != _READ:
+            raise Refusal(ILLEGAL_FUNCTION)
+        if (read := parse_request(request).read).stop > REGISTERS:
+            raise Refusal(ILLEGAL_ADDRESS)
         self._was_read.set()
-        return self._frame.pack()
+        return bytes([_READ, 2 * len(read)]) + self._frame.pack()[2 * read.start : 2 * read.stop]

@@ -25,7 +25,7 @@ from cryptography.hazmat.primitives.serialization import load_der_private_key
 from ..opcua.channel import Credentials
 from ..opcua.device import url_of
 from ..opcua.login import Login
-from .carrier import MOST_CLIENTS
+from ..sockets import MOST_CLIENTS
 
 NAMESPACE = "urn:stallverk:link"
 FRAME = "Frame"

@@ -15,7 +15,7 @@ from stallverk.documents import BadValue
 from ..opcua.channel import Answer, Channel
 from ..opcua.login import Login
 from ..opcua.worker import work
-from .carrier import cannot_listen
+from ..sockets import cannot_listen
 from .frame import SIZE
 from .opcua_server import FRAME, NAMESPACE, FrameServer
 

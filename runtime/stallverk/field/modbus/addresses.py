@@ -52,6 +52,11 @@ class Address(NamedTuple):
             return 1 << self.bit
         return 0xFFFF if self.area.has_registers else 1
 
+    @property
+    def bits(self) -> list[tuple[Area, int, int]]:
+        """Each bit that is its own."""
+        return [(self.area, self.number, bit) for bit in range(16) if self.mask >> bit & 1]
+
     def put(self, word: int, value: bool) -> int:
         """The coil or register `word`, with this address set to `value`."""
         return word & ~self.mask | value << (self.bit or 0)

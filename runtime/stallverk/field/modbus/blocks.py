@@ -13,7 +13,8 @@ from pymodbus.pdu import DecodePDU, ModbusPDU, bit_message, register_message
 
 from stallverk.documents import Place, Source
 
-from ..driver import DeviceFault, set_bits
+from ..driver import set_bits
+from ..faults import DeviceFault
 from ..wiring import Wire
 from .addresses import Address, Area
 from .device import Limits
@@ -79,7 +80,8 @@ class ReadBlock(_Block):
         self._has_registers = self.area.has_registers
         size = 2 * self.count if self._has_registers else (self.count + 7) // 8
         self._head = bytes([self.area.value, size])
-        self._image: int | None = None
+        #: The wired bits, as last taken.
+        self.image: int | None = None
         self._wired = 0
         self._wires_at: dict[int, list[tuple[Wire[Address], int]]] = {}
         for wire in wires:
@@ -93,22 +95,21 @@ class ReadBlock(_Block):
     def of_word(cls, address: Address) -> Self:
         return cls([Wire("", address, _NOWHERE)])
 
-    def word(self, answer: bytes) -> int:
-        """The number in a block of one coil or register."""
-        self.take(answer, {})
-        return self._image or 0
-
-    def take(self, answer: bytes, arrived: dict[str, bool | None]) -> None:
-        """Put what has changed into `arrived`: everything, the first time."""
+    def decode(self, answer: bytes) -> int:
+        """The wired bits of an answer. Raises `BadAnswer`."""
         size = 2 + self._head[1]
         if len(answer) != size or not answer.startswith(self._head):
             raise self._bad("reading", self.request, answer, size)
-        image = int.from_bytes(answer[2:], "big" if self._has_registers else "little") & self._wired
-        if image != self._image:
-            for bit in set_bits(self._wired if self._image is None else image ^ self._image):
-                for wire, mask in self._wires_at[bit]:
-                    arrived[wire.name] = bool(image & mask) != wire.invert
-            self._image = image
+        return int.from_bytes(answer[2:], "big" if self._has_registers else "little") & self._wired
+
+    def take(self, image: int) -> dict[str, bool | None]:
+        """The wires that have changed since the image before: all, the first time."""
+        before, self.image = self.image, image
+        return {
+            wire.name: bool(image & mask) != wire.invert
+            for bit in set_bits(self._wired if before is None else image ^ before)
+            for wire, mask in self._wires_at[bit]
+        }
 
 
 class WriteBlock(_Block):
@@ -129,10 +130,13 @@ class WriteBlock(_Block):
         block._words[0] = word & address.mask
         return block
 
-    def set(self, wire: Wire[Address], value: bool) -> None:
+    def set(self, wire: Wire[Address], value: bool) -> bool:
+        """Returns whether that is a change."""
         offset = wire.address.number - self.first
-        self._words[offset] = wire.address.put(self._words[offset], value != wire.invert)
-        self._request = None
+        word = wire.address.put(self._words[offset], value != wire.invert)
+        if is_change := word != self._words[offset]:
+            self._words[offset], self._request = word, None
+        return is_change
 
     @property
     def request(self) -> bytes:

@@ -1,4 +1,4 @@
-"""A Modbus TCP device, as an I/O map describes it."""
+"""A Modbus device, as an I/O map describes it: what all have, and what one on TCP adds."""
 
 from __future__ import annotations
 
@@ -7,16 +7,17 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from stallverk.documents import MILLISECOND, Problems, Text
+from stallverk.documents import MILLISECOND, SECOND, Problems, Text, format_duration
 from stallverk.documents.shapes import BOOLEAN, DURATION, RecordOf, Scalar, choice, integer, key
 
-from ..resolver import parse_host
+from ..resolver import format_socket, parse_host
 from ..wiring import Device, DeviceSpec, Wire
 from .addresses import Address, Area, parse_address
 from .profile import Watchdog, WatchdogSpec
 
 # A request that is never answered holds up the next, and a device must be back within a second.
 _LONGEST_DEFAULT_TIMEOUT = 750 * MILLISECOND
+_LONGEST_CONNECT_DELAY = 30 * SECOND
 _FIRST_IN_MANUALS = {Area.DISCRETE: 10001, Area.INPUT: 30001, Area.HOLDING: 40001}
 
 
@@ -33,15 +34,18 @@ class Limits:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ModbusDevice(Device[Address]):
-    host: str
-    port: int
     unit: int
     timeout: int
+    is_timeout_stated: bool = False
+    pause: int = 0
+    connect_delay: int = 0
+    interval: int = 0
     limits: Limits
-    mask_write: bool
-    is_rtu: bool
-    watchdog: Watchdog | None
-    read_back_offset: int
+    mask_write: bool = False
+    is_rtu: bool = False
+    watchdog: Watchdog | None = None
+    read_back_offset: int = 0
+    own_connection: bool = False
 
     @property
     def read_back_wires(self) -> list[Wire[Address]]:
@@ -52,17 +56,37 @@ class ModbusDevice(Device[Address]):
         ]
 
     @property
+    def place_on_bus(self) -> str:
+        return str(self.unit)
+
+    def terminals(self, wire: Wire[Address]) -> Iterable[Hashable]:
+        return wire.address.bits
+
+    def time_of(self, characters: int) -> int:
+        """How long they take on the line, where its speed is known."""
+        return 0
+
+    @property
+    def silence_to_expire(self) -> int:
+        return self.watchdog.time if self.watchdog and self.watchdog.is_fed_by_any_request else 0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ModbusTcpDevice(ModbusDevice):
+    host: str
+    port: int
+
+    @property
     def socket(self) -> str:
-        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+        return format_socket(self.host, self.port)
+
+    @property
+    def bus(self) -> str:
+        return format_socket("127.0.0.1" if self.host == "localhost" else self.host, self.port)
 
     @property
     def endpoint(self) -> str:
         return f"{self.socket} unit {self.unit}"
-
-    def terminals(self, wire: Wire[Address]) -> Iterable[Hashable]:
-        area, number, _ = wire.address
-        mask = wire.address.mask
-        return [(area, number, bit) for bit in range(mask.bit_length()) if mask >> bit & 1]
 
 
 _MOST = Limits()
@@ -70,10 +94,13 @@ _MOST = Limits()
 
 @dataclass(kw_only=True)
 class ModbusSpec(DeviceSpec):
-    host: str = key(Scalar("a host", parse_host), "The device's IP address or host name.")
-    port: int = key(integer(1, 65535), "Its TCP port.", 502)
+    """The keys that every Modbus device has."""
+
     unit: int = key(integer(0, 255), "Its unit identifier.", 1)
-    timeout: int | None = key(DURATION, "How long to wait for one answer before connecting anew.", None)
+    timeout: int | None = key(DURATION, "How long to wait for one answer.", None)
+    pause: int = key(DURATION, "The silence after each answer.", 0)
+    connect_delay: int = key(DURATION, "The silence after a connection is made.", 0)
+    interval: int = key(DURATION, "The least time from one round to the next.", 0)
     max_read_bits: int = key(integer(1, _MOST.read_bits), "The most bits in a read.", _MOST.read_bits)
     max_read_registers: int = key(
         integer(1, _MOST.read_registers), "The most registers in a read.", _MOST.read_registers
@@ -88,34 +115,41 @@ class ModbusSpec(DeviceSpec):
     )
     max_gap: int = key(integer(0, 2000), "The most unwired addresses in a row that a read spans.", _MOST.gap)
     mask_write: bool = key(BOOLEAN, "Leave the unwired bits of a register alone, with function 22.", False)
-    framing: str = key(choice("tcp", "rtu"), "rtu for the frames of a serial line, carried over TCP.", "tcp")
     watchdog: WatchdogSpec | None = key(
         RecordOf(WatchdogSpec, short="profile"), "What makes its outputs fall when writes stop.", None
     )
     read_back_offset: int = key(integer(0, 0xFFFF), "How far above its address an output is read back.", 0)
 
-    def device(self, name: Text, scan: int, problems: Problems) -> ModbusDevice:
+    def modbus_fields(self, name: Text, scan: int, problems: Problems) -> dict[str, Any]:
+        """The fields of `ModbusDevice`, but for its framing."""
         shared = self.shared(name, scan, parse_address, problems)
-        if self.timeout is not None and not MILLISECOND <= self.timeout <= shared["stale_after"]:
+        stale_after = shared["stale_after"]
+        if self.timeout is not None and not MILLISECOND <= self.timeout <= stale_after:
             problems.error(self.place_of("timeout"), "the timeout must be from 1ms up to stale_after")
-        device = ModbusDevice(
-            **shared,
-            host=self.host,
-            port=self.port,
-            unit=self.unit,
-            timeout=self.timeout or min(shared["stale_after"], _LONGEST_DEFAULT_TIMEOUT),
-            limits=Limits(
-                self.max_read_bits,
-                self.max_read_registers,
-                self.max_write_bits,
-                self.max_write_registers,
-                self.max_gap,
-            ),
-            mask_write=self.mask_write,
-            is_rtu=self.framing == "rtu",
-            watchdog=self.watchdog.watchdog(shared["stale_after"], problems) if self.watchdog else None,
-            read_back_offset=self.read_back_offset,
-        )
+        for key_name, duration in (("interval", self.interval), ("pause", self.pause)):
+            if 2 * duration > stale_after:
+                hint = f"stale_after is {format_duration(stale_after)}"
+                problems.error(
+                    self.place_of(key_name), f"the {key_name} must be at most half of stale_after", hint
+                )
+        if self.connect_delay > _LONGEST_CONNECT_DELAY:
+            message = f"the connect_delay must be at most {format_duration(_LONGEST_CONNECT_DELAY)}"
+            problems.error(self.place_of("connect_delay"), message, "the first scan waits for it")
+        most = (self.max_read_bits, self.max_read_registers, self.max_write_bits, self.max_write_registers)
+        return shared | {
+            "unit": self.unit,
+            "timeout": self.timeout or min(stale_after, _LONGEST_DEFAULT_TIMEOUT),
+            "is_timeout_stated": self.timeout is not None,
+            "pause": self.pause,
+            "connect_delay": self.connect_delay,
+            "interval": self.interval,
+            "limits": Limits(*most, self.max_gap),
+            "mask_write": self.mask_write,
+            "watchdog": self.watchdog.watchdog(stale_after, problems) if self.watchdog else None,
+            "read_back_offset": self.read_back_offset,
+        }
+
+    def check(self, device: ModbusDevice, name: Text, problems: Problems) -> None:
         if device.is_rtu and not self.unit:
             problems.error(self.place_of("unit"), "with RTU framing, unit 0 is a broadcast and never answers")
         if "read_back_offset" in self.places and not self.read_back:
@@ -123,8 +157,40 @@ class ModbusSpec(DeviceSpec):
         self.warn_if_unguarded(name, "give it a 'watchdog' or a 'heartbeat'", problems)
         _check_guards(device, problems)
         _check_outputs(device, problems)
-        for spec in (*self.inputs.values(), *self.outputs.values()):
-            _warn_of_mixed_notation(spec.at, problems)
+        warn_of_mixed_notation(self, problems)
+
+
+@dataclass(kw_only=True)
+class ModbusTcpSpec(ModbusSpec):
+    host: str = key(Scalar("a host", parse_host), "The device's IP address or host name.")
+    port: int = key(integer(1, 65535), "Its TCP port.", 502)
+    framing: str = key(choice("tcp", "rtu"), "rtu for the frames of a serial line, carried over TCP.", "tcp")
+    own_connection: bool = key(BOOLEAN, "Share no connection with other entries at its host and port.", False)
+
+    def device(self, name: Text, scan: int, problems: Problems) -> ModbusTcpDevice:
+        device = ModbusTcpDevice(
+            **self.modbus_fields(name, scan, problems),
+            host=self.host,
+            port=self.port,
+            is_rtu=self.framing == "rtu",
+            own_connection=self.own_connection,
+        )
+        self.check(device, name, problems)
+        if device.is_rtu and self.own_connection:
+            hint = "two connections would take each other's answers"
+            problems.error(
+                self.place_of("own_connection"), "with RTU framing, the connection is shared", hint
+            )
+        if self.watchdog and device.silence_to_expire and device.outputs and not device.heartbeat:
+            hint = "add a 'heartbeat'"
+            if self.watchdog.profile == "generic":
+                hint += (
+                    ", or 'fed_by: writes' under 'watchdog' if the device's manual says that only writes do"
+                )
+            message = (
+                f"any client can feed the watchdog of {name}, and so keep its outputs on if Stallverk dies"
+            )
+            problems.warn(self.place_of("watchdog"), message, hint)
         return device
 
 
@@ -133,7 +199,7 @@ def check_shared_registers(devices: Iterable[Device[Any]], problems: Problems) -
     owners: dict[Hashable, tuple[ModbusDevice, Wire[Address]]] = {}
     for device in (device for device in devices if isinstance(device, ModbusDevice)):
         for wire in device.written:
-            first, other = owners.setdefault((device.endpoint, wire.address[:2]), (device, wire))
+            first, other = owners.setdefault((device.hardware, wire.address[:2]), (device, wire))
             is_one_address = wire.address.mask & other.address.mask  # which has an error of its own
             if first is not device and not (first.mask_write and device.mask_write) and not is_one_address:
                 message = f"{wire.label} shares a register with {other.label} of {first.name}"
@@ -171,9 +237,7 @@ def _check_guards(device: ModbusDevice, problems: Problems) -> None:
             problems.error(beat.wire.place, f"the heartbeat shares a register with {wire.name}", hint)
     if not (watchdog := device.watchdog):
         return
-    own = {
-        step.write[:2] for step in (*watchdog.profile.arm, *watchdog.profile.feed, *watchdog.profile.disarm)
-    }
+    own = {step.write[:2] for step in watchdog.profile.writes}
     for wire in device.written:
         if wire.address[:2] in own:
             problems.error(wire.place, f"{wire.address} belongs to the {watchdog.name} watchdog")
@@ -185,11 +249,11 @@ def _check_guards(device: ModbusDevice, problems: Problems) -> None:
             problems.warn(wire.place, message, f"that is not its safe value; wire it {wiring} 'invert'")
 
 
-def _warn_of_mixed_notation(text: Text, problems: Problems) -> None:
-    for area, first in _FIRST_IN_MANUALS.items():
-        match = re.fullmatch(rf"{area}\s*([0-9]{{5}})(\.[0-9]+)?", text.lower())
-        if match and first <= int(match[1]) < first + 9999:
-            hint = (
-                f"for {area} {int(match[1]) - first}, write {match[1]} alone; if it is meant, write it in hex"
-            )
-            problems.warn(text.place, f"'{text}' is address {match[1]} on the wire, not in a manual", hint)
+def warn_of_mixed_notation(spec: DeviceSpec, problems: Problems) -> None:
+    for text in (wire.at for wire in (*spec.inputs.values(), *spec.outputs.values())):
+        for area, first in _FIRST_IN_MANUALS.items():
+            match = re.fullmatch(rf"{area}\s*([0-9]{{5}})(\.[0-9]+)?", text.lower())
+            if match and first <= int(match[1]) < first + 9999:
+                meant = f"for {area} {int(match[1]) - first}, write {match[1]} alone"
+                message = f"'{text}' is address {match[1]} on the wire, not in a manual"
+                problems.warn(text.place, message, f"{meant}; if it is meant, write it in hex")

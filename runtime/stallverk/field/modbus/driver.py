@@ -1,207 +1,249 @@
-"""Poll one Modbus device."""
+"""Poll one Modbus device, through its bus.
+
+Three tasks share the device: rounds of reads, rounds of writes, and changes of outputs, which wait for
+neither round. Work does not queue up: a slow device is asked less often, and gets the latest image.
+"""
 
 from __future__ import annotations
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from stallverk.documents import SECOND
+from stallverk.documents import MILLISECOND
 
-from ..driver import RETRY_SECONDS, DeviceFault, Driver, Freshness, Unconfirmed
+from ..driver import Driver
+from ..faults import DeviceFault, Unconfirmed
+from ..freshness import LONG_AGO, Freshness
 from .blocks import BadAnswer, ReadBlock, WriteBlock, plan_reads, plan_writes
-from .connection import Connection
+from .bus import Bus
 from .device import ModbusDevice
+from .schedule import Requester
 from .watchdog import WatchdogClient
 
 # What devices answer when a read includes an address that they do not have.
 _REFUSALS_OF_A_GAP = (2, 3)
 
+Values = dict[str, bool | None]
+
+
+def make_drivers(devices: Sequence[ModbusDevice], gives_way: bool = False) -> list[ModbusDriver]:
+    """A driver for each device. Those on one bus share its master."""
+    sharing: dict[object, list[ModbusDevice]] = {}
+    for device in devices:
+        sharing.setdefault(device if device.own_connection else (device.bus, device.is_rtu), []).append(
+            device
+        )
+    buses = [(Bus(together, gives_way), together) for together in sharing.values()]
+    return [ModbusDriver(device, bus) for bus, together in buses for device in together]
+
+
+class _Rounds:
+    """Work that is done again whenever it has been asked for, but not more often than `interval`."""
+
+    def __init__(self, interval: int = 0) -> None:
+        # A millisecond of slack keeps an interval of two scans from becoming three.
+        self._interval = interval and interval - MILLISECOND
+        self._began = LONG_AGO
+        self._is_due = asyncio.Event()
+
+    def ask(self) -> None:
+        if not self._interval or time.monotonic_ns() - self._began >= self._interval:
+            self._is_due.set()
+
+    async def repeat(self, work: Callable[[], Awaitable[None]], freshness: Freshness | None) -> None:
+        while True:
+            await self._is_due.wait()
+            self._is_due.clear()
+            self._began = time.monotonic_ns()
+            try:
+                await work()
+            except Unconfirmed:
+                pass
+            except DeviceFault as fault:
+                if freshness:
+                    freshness.failed(str(fault))
+            else:
+                if freshness:
+                    freshness.succeeded(time.monotonic_ns())
+
 
 class ModbusDriver(Driver):
-    """Wishes do not queue up: a slow device is simply asked less often, and gets the latest image."""
-
     device: ModbusDevice
 
-    def __init__(self, device: ModbusDevice) -> None:
+    def __init__(self, device: ModbusDevice, bus: Bus) -> None:
         super().__init__(device)
         limits, is_masked = device.limits, device.mask_write
-        self._connection = Connection(device)
+        self._bus = bus
         self._reads = plan_reads(device.read, limits)
         self._writes = plan_writes(device.outputs, limits, is_masked)
+        self._safe_writes = plan_writes(device.outputs, limits, is_masked)
         self._beats = plan_writes([device.heartbeat.wire] if device.heartbeat else [], limits, is_masked)
-        self._outputs = {w.name: (block, w) for block in (*self._writes, *self._beats) for w in block.wires}
-        self._changed: dict[WriteBlock, None] = {}
         self._reads_back = plan_reads(device.read_back_wires, limits)
-        self._seen: dict[str, bool | None] = {}
-        self._watchdog = WatchdogClient(device.watchdog, self._connection) if device.watchdog else None
-        needs_arming = device.watchdog and device.watchdog.profile.arm
-        self._safe_writes = plan_writes(device.outputs, limits, is_masked) if needs_arming else None
-        #: When a write was last acknowledged under the armed watchdog.
-        self._guarded: int | None = None
-        self._next_arming = 0
-        self._wish = asyncio.Event()
-        self._read_due = self._write_due = False
-        #: When the latest scan sampled its inputs. None while the last, safe image is written.
-        self._sampled: int | None = 0
-        self._breaks = 0
+        self._outputs = {wire.name: (block, wire) for block in self._writes for wire in block.wires}
+        #: The blocks whose latest change the device has not answered, and whether any of it is towards safe.
+        self._changed: dict[WriteBlock, bool] = {}
+        self._seen: Values = {}
+        in_a_round = len(self._writes) + len(self._beats) + len(self._reads_back)
+        if device.watchdog:
+            in_a_round += len(device.watchdog.profile.check) + len(device.watchdog.profile.feed)
+        self._reader = bus.join(Requester(device, len(self._reads), distrust=self.reading.lapse))
+        self._writer = bus.join(Requester(device, in_a_round, distrust=self.writing.lapse))
+        self._changer = bus.join(Requester(device, len(self._writes), lambda: any(self._changed.values())))
+        self._watchdog = device.watchdog and WatchdogClient(device.watchdog, bus, self._writer, self.writing)
+        self._read_rounds, self._write_rounds = _Rounds(device.interval), _Rounds(device.interval)
+        self._change_rounds = _Rounds()
+        self._is_ending = False
+        self.is_starting = bus.has_start_delay and bool(device.read or device.written)
 
     def set_output(self, name: str, value: bool) -> None:
         block, wire = self._outputs[name]
-        block.set(wire, value)
-        if block not in self._beats:
-            self._changed[block] = None
+        if block.set(wire, value):
+            self._changed[block] = self._changed.get(block, False) or value == wire.safe
         if self._read_back:
             self._read_back.want(name, value)
 
     def poll(self) -> None:
-        if self._reads:
-            self._read_due = True
-            self._wish.set()
+        if self._reads and not self._is_silent():
+            self._read_rounds.ask()
 
     def flush(self, sampled: int) -> None:
-        if self._outputs:
-            self._sampled = sampled
-            self._write_due = True
-            self._wish.set()
+        super().flush(sampled)
+        if self.device.written and not self._is_silent():
+            if self._changed:
+                self._change_rounds.ask()
+            self._write_rounds.ask()
+
+    def _is_silent(self) -> bool:
+        if not self._watchdog or not self._watchdog.silent_until:
+            return False
+        if is_silent := time.monotonic_ns() < self._watchdog.silent_until:
+            self.reading.failed(self.writing.cause)
+        return is_silent
 
     async def run(self) -> None:
-        while True:
-            await self._wish.wait()
-            self._wish.clear()
-            if self._write_due:
-                self._write_due = False
-                await self._attempt(self._refresh, self.writing)
-            if self._read_due:
-                self._read_due = False
-                await self._attempt(lambda: self._read(self._reads, self.arrived), self.reading)
+        if self.is_starting:
+            with suppress(DeviceFault):  # the first round meets it again, and tells it
+                await self._bus.wait_until_ready(self._reader)
+                self.begin()  # the device's time to answer runs from when it can be asked
+            self.is_starting = False
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._change_rounds.repeat(self._write_changes, None))
+            tasks.create_task(self._write_rounds.repeat(self._refresh, self.writing))
+            tasks.create_task(self._read_rounds.repeat(self._read_inputs, self.reading))
 
     async def write_image(self) -> None:
-        self._sampled = None
+        self._is_ending = True
         try:
-            await self._write_all(self._writes)
+            await self._write_all(self._writes, self._changer)
             if self._stuck:
                 raise DeviceFault(self._stuck)
-            await self._write_all(self._beats)  # its fall is a beat too, so it follows an accepted image
+            await self._beat()  # its fall is a beat too, so it follows an accepted image
         except BadAnswer:
-            await self._arm()  # an expired watchdog refuses even the safe image
+            if self._watchdog:
+                await self._watchdog.arm(self._write_safe)  # an expired one refuses even the safe image
             raise
         if self._watchdog:
             with suppress(DeviceFault):  # left armed, it only expires
                 await self._watchdog.disarm()
 
     async def close(self) -> None:
-        self._connection.close()
+        await self._bus.leave(self._reader, self._writer, self._changer)
 
-    async def _attempt(self, exchange: Callable[[], Awaitable[None]], freshness: Freshness) -> None:
-        try:
-            await exchange()
-        except Unconfirmed:
-            pass
-        except BadAnswer as fault:
-            freshness.failed(str(fault))
-        except DeviceFault as fault:
-            self.reading.failed(str(fault))
-            self.writing.failed(str(fault))
-            self._breaks += 1
-            if self._breaks > 1:  # one broken connection is mended at once, and costs no staleness
-                await asyncio.sleep(RETRY_SECONDS)
-        else:
-            self._breaks = 0
-            freshness.succeeded(time.monotonic_ns())
+    async def _read_inputs(self) -> None:
+        await self._read(self._reads, self._reader, self.deliver)
 
-    async def _read(self, blocks: list[ReadBlock], into: dict[str, bool | None]) -> None:
+    async def _read(
+        self, blocks: list[ReadBlock], requester: Requester, tell: Callable[[Values], None]
+    ) -> None:
         position = 0
         while position < len(blocks):
-            # A signal's fall does not wait for a long round of reads.
-            if position and self._changed:
-                with suppress(BadAnswer, Unconfirmed):
-                    await self._write_all(list(self._changed))
             block = blocks[position]
-            await self._connection.ready()
             try:
-                block.take(await self._connection.exchange(block.request), into)
+                for image in await self._read_block(block, requester):
+                    if changes := block.take(image):
+                        tell(changes)
                 position += 1
             except BadAnswer as fault:
                 if not block.spans_gap or fault.exception not in _REFUSALS_OF_A_GAP:
                     raise
-                blocks[position : position + 1] = plan_reads(block.wires, replace(self.device.limits, gap=0))
+                parts = plan_reads(block.wires, replace(self.device.limits, gap=0))
+                blocks[position : position + 1] = parts
+                requester.requests += len(parts) - 1
+
+    async def _read_block(self, block: ReadBlock, requester: Requester) -> list[int]:
+        """An RTU answer does not say what it answers, so one that brings a change is asked for again.
+
+        If the two differ, either an input has moved or there is an answer too many on the line.
+        """
+        images = [block.decode(await self._bus.exchange(requester, lambda: block.request))]
+        if self.device.is_rtu and images[0] != block.image:
+            images.append(block.decode(await self._bus.exchange(requester, lambda: block.request, True)))
+            await self._bus.settle(requester, is_in_doubt=images[0] != images[1])
+        return images
+
+    async def _write_changes(self) -> None:
+        await self._write_all(
+            sorted(self._changed, key=self._changed.__getitem__, reverse=True), self._changer
+        )
 
     async def _refresh(self) -> None:
-        """Write every block, those with news first. Life signs only follow a whole, accepted image."""
-        if self._watchdog and self._safe_writes is not None:
-            if self._may_write() and (fault := await self._watchdog.fault()):
-                self.writing.lapse(fault)
-                self._guarded = None
-            if not self._may_write():
-                await self._arm()
-        await self._write_all(
-            {**self._changed, **dict.fromkeys(self._writes)} if self._changed else self._writes
-        )
-        if self._beats and not self._stuck:
-            await self._write_all(self._beats)
-        if self._watchdog and not self._stuck:
-            await self._watchdog.feed()
+        """Write every block. Life signs only follow a whole, accepted image."""
+        if self._watchdog:
+            await self._watchdog.keep_armed(self._write_safe)
+        await self._write_all(self._writes, self._writer)
+        if not self._stuck:
+            await self._beat()
+            if self._watchdog:
+                await self._watchdog.feed()
         if self._read_back:
-            await self._read(self._reads_back, self._seen)
+            await self._read(self._reads_back, self._writer, self._seen.update)
             seen, self._seen = self._seen, {}
             self._read_back.verify(seen, self.writing)
 
-    def _may_write(self) -> bool:
-        """After a silence the watchdog may have expired, and not every device can be asked whether it has."""
-        if self._safe_writes is None:
-            return True
-        return self._guarded is not None and time.monotonic_ns() - self._guarded <= self.device.stale_after
+    async def _beat(self) -> None:
+        if heartbeat := self.heartbeat:
+            (block,), level = self._beats, heartbeat.level
+            block.set(block.wires[0], level)
+            heartbeat.sending(time.monotonic_ns())
+            await self._write(block, self._writer)
+            heartbeat.delivered(level, time.monotonic_ns())
 
-    def _is_confirmed(self) -> bool:
-        """Whether a recent scan stands behind the image. None does if this process has been held up."""
-        if self._sampled is None:
-            return True
-        return time.monotonic_ns() - self._sampled <= self.device.stale_after and self._may_write()
+    async def _write_safe(self) -> None:
+        await self._write_all(self._safe_writes, self._writer, is_safe=True)
 
-    async def _arm(self) -> None:
-        """Outputs are safe around it: it stops the watchdog for a moment, and may bring back an old image."""
-        if self._watchdog is None or self._safe_writes is None:
-            return
-        self._guarded = None
-        if self._sampled is not None:
-            self._sampled = 0  # the next image must come from a scan that knows of the lapse
-        try:
-            try:
-                await self._write_all(self._safe_writes, is_safe=True)
-            except BadAnswer:
-                # If arming has not helped, only an expiry can drop the outputs, and arming would put it off.
-                if time.monotonic_ns() < self._next_arming:
-                    raise
-            await self._watchdog.arm()
-            self._next_arming = time.monotonic_ns() + 2 * self._watchdog.time
-            await self._write_all(self._safe_writes, is_safe=True)
-            self._next_arming = 0
-            if fault := await self._watchdog.fault(at_once=True):
-                raise BadAnswer(fault)
-        except BadAnswer as refusal:
-            self.writing.failed(str(refusal))
-            await asyncio.sleep(min(RETRY_SECONDS, self.device.stale_after / 4 / SECOND))
-            raise
-        self._guarded = time.monotonic_ns()
-
-    async def _write_all(self, blocks: Iterable[WriteBlock], is_safe: bool = False) -> None:
+    async def _write_all(
+        self, blocks: Iterable[WriteBlock], requester: Requester, is_safe: bool = False
+    ) -> None:
         """One that is refused does not hold back the rest."""
         refusals = []
         for block in blocks:
-            await self._connection.ready()
-            if not is_safe and not self._is_confirmed():
-                raise Unconfirmed
-            self._changed.pop(block, None)
-            request = block.request
             try:
-                block.confirm(request, await self._connection.exchange(request))
+                await self._write(block, requester, is_safe)
             except BadAnswer as refusal:
                 refusals.append(refusal)
-            else:
-                if self._guarded is not None and self._may_write():
-                    self._guarded = time.monotonic_ns()
         if refusals:
             raise refusals[0]
+
+    async def _write(self, block: WriteBlock, requester: Requester, is_safe: bool = False) -> None:
+        sent: list[tuple[int, bytes]] = []
+
+        def build() -> bytes:
+            now = time.monotonic_ns()
+            if not (is_safe or self._is_ending or self._may_write(now)):
+                raise Unconfirmed
+            sent.append((now, block.request))
+            return block.request
+
+        answer = await self._bus.exchange(requester, build, is_repeat=is_safe)
+        (first, _), (_, request) = sent[0], sent[-1]
+        if request == block.request:
+            self._changed.pop(block, None)
+        block.confirm(request, answer)
+        if self._watchdog:
+            self._watchdog.write_accepted(first)
+
+    def _may_write(self, now: int) -> bool:
+        return self._is_image_current(now) and (not self._watchdog or self._watchdog.allows_writes(now))

@@ -69,6 +69,7 @@ class Check(Record):
 
 
 _WRITES = ListOf(RecordOf(Write))
+_FED_BY = choice("any-request", "writes")
 
 
 @dataclass(kw_only=True)
@@ -80,10 +81,16 @@ class Profile(Record):
         choice("refuses", "ignores", "resumes"), "What a write does afterwards.", "resumes"
     )
     outputs_fall_to: str = key(choice("zero", "safe"), "What the device does to its outputs.", "safe")
+    fed_by: str | None = key(_FED_BY, "What feeds it. Without 'feed', any request is assumed to.", None)
+    prepare: list[Write] = key(_WRITES, "Writes that come before any output's, when arming.", factory=list)
     arm: list[Write] = key(_WRITES, "From any state, also after an expiry, to running.", factory=list)
     feed: list[Write] = key(_WRITES, "Writes that feed it, if those of the outputs do not.", factory=list)
     check: list[Check] = key(ListOf(RecordOf(Check)), "Reads that show it running.", factory=list)
     disarm: list[Write] = key(_WRITES, "After an orderly stop has made the outputs safe.", factory=list)
+
+    @property
+    def writes(self) -> list[Write]:
+        return [*self.prepare, *self.arm, *self.feed, *self.disarm]
 
 
 PROFILE_FILE = RecordOf(Profile)
@@ -94,6 +101,8 @@ class Watchdog:
     name: str
     profile: Profile
     time: int
+    #: Whether another client's reads can keep it from expiring.
+    is_fed_by_any_request: bool
 
     def number(self, value: int | str, count: int = 1) -> int:
         if value == TIME:
@@ -105,6 +114,7 @@ class Watchdog:
 class WatchdogSpec(Record):
     profile: Text = key(TEXT, "A bundled profile, a file beside the map, or none.")
     time: int | None = key(DURATION, "How long after the last write the outputs fall.", None)
+    fed_by: str | None = key(_FED_BY, "What feeds it, if the profile does not know.", None)
 
     def watchdog(self, stale_after: int, problems: Problems) -> Watchdog | None:
         if self.profile == "none" or (profile := self._read(problems)) is None:
@@ -118,7 +128,11 @@ class WatchdogSpec(Record):
         elif profile.time_unit and (time % unit or time > _LARGEST * unit):
             steps = f"a multiple of {format_duration(unit)}, up to {format_duration(_LARGEST * unit)}"
             problems.error(place, f"the time of a {self.profile} watchdog must be {steps}")
-        return Watchdog(str(self.profile), profile, time)
+        if self.fed_by and profile.fed_by not in (None, self.fed_by):
+            message = f"a {self.profile} watchdog is fed by {profile.fed_by}"
+            problems.error(self.place_of("fed_by"), message, "write a profile of your own if yours is not")
+        fed_by = profile.fed_by or self.fed_by or ("writes" if profile.feed else "any-request")
+        return Watchdog(str(self.profile), profile, time, fed_by == "any-request")
 
     def _read(self, problems: Problems) -> Profile | None:
         bundled = {path.stem: path for path in sorted(_BUNDLED.glob("*.yaml"))}
@@ -139,12 +153,12 @@ class WatchdogSpec(Record):
 
 
 def _check(profile: Profile, problems: Problems) -> None:
-    steps: list[Write | Check] = [*profile.arm, *profile.feed, *profile.check, *profile.disarm]
+    steps: list[Write | Check] = [*profile.writes, *profile.check]
     for step in steps:
         address = step.write if isinstance(step, Write) else step.read
         if step.value == TIME and not profile.time_unit:
             problems.error(step.place_of("value"), "the value 'time' needs a time_unit")
         elif not address.area.has_registers and step.value not in (0, 1, COUNT):
             problems.error(step.place_of("value"), f"{address} holds 0 or 1")
-    if not profile.arm and (profile.check or profile.when_expired != "resumes"):
+    if not profile.arm and (profile.check or profile.prepare or profile.when_expired != "resumes"):
         problems.error(profile.place, "the key 'arm' is missing", "it is how the device is recovered")

@@ -1,4 +1,4 @@
-"""Simulated Modbus devices: pymodbus speaks the protocol, and a model supplies each value when asked."""
+"""Simulated Modbus devices. A model supplies each value when it is asked for."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ from stallverk.documents import DocumentError
 from ..terminals import Terminals, input_level
 from ..wiring import FieldModel, Wire
 from .addresses import Address, Area
-from .device import ModbusDevice
+from .device import ModbusDevice, ModbusTcpDevice
+from .listener import Refusal
+from .requests import parse_request
+from .serial_line import ModbusRtuDevice
 from .simulated_watchdog import SimulatedWatchdog
 
 _AREA_OF_FUNCTION = {
@@ -90,7 +93,7 @@ class _Unit:
 
 
 class _Units(dict[int, _Unit]):
-    """The units behind one port, with the two methods that pymodbus asks of a data store."""
+    """The units on one bus. pymodbus's server uses it as its data store, and a serial line calls `answer`."""
 
     _written: Sequence[int] = ()
 
@@ -115,6 +118,21 @@ class _Units(dict[int, _Unit]):
             self[device_id].write(area, address, values)
         return refusal
 
+    def answer(self, unit: int, body: bytes) -> bytes | None:
+        if unit not in self:
+            return None
+        try:
+            request = parse_request(body)
+            area, written, read = request.area, request.written, request.read
+            if refusal := self._refusal(unit, area, (written or read).start, len(written or read)):
+                raise Refusal(refusal)
+        except Refusal as refused:
+            return bytes([body[0] | 0x80, refused.code])
+        if written:
+            kept = self[unit].read(area, written.start, 1)[0] & request.kept if request.kept else 0
+            self[unit].write(area, written.start, [word | kept for word in request.words])
+        return request.answer(self[unit].read(area, read.start, len(read)) if read else ())
+
     def _refusal(self, unit: int, area: Area, first: int, count: int) -> ExcCodes | None:
         if unit not in self:
             return ExcCodes.GATEWAY_NO_RESPONSE
@@ -130,11 +148,17 @@ async def serve_modbus(devices: Iterable[ModbusDevice], model: FieldModel) -> As
     ports: dict[str, tuple[ModbusDevice, _Units]] = {}
     async with AsyncExitStack() as stack:
         for device in devices:
-            first, units = ports.setdefault(device.socket, (device, _Units()))
+            first, units = ports.setdefault(device.bus, (device, _Units()))
             if first.is_rtu != device.is_rtu:
                 raise DocumentError.at(device.place, f"{first.name} has the same port, and another framing")
             units.setdefault(device.unit, _Unit(model)).wire(device, stack)
         for device, units in ports.values():
+            if isinstance(device, ModbusRtuDevice):
+                from .simulated_line import serve_line
+
+                stack.enter_context(serve_line(device, units.answer))
+                continue
+            assert isinstance(device, ModbusTcpDevice)
             framer = FramerType.RTU if device.is_rtu else FramerType.SOCKET
             server = ModbusTcpServer(
                 SimDevice(0, SimData(0)), framer=framer, address=(device.host, device.port)
@@ -147,7 +171,7 @@ async def serve_modbus(devices: Iterable[ModbusDevice], model: FieldModel) -> As
         yield
 
 
-def _cannot_listen(device: ModbusDevice) -> DocumentError:
+def _cannot_listen(device: ModbusTcpDevice) -> DocumentError:
     """pymodbus keeps the cause to itself, so try again to learn it."""
     cause = "the port was in use"
     try:

@@ -22,7 +22,7 @@ class SimulatedWatchdog:
         self._latest: deque[tuple[Address, int]] = deque(maxlen=len(profile.arm) + len(profile.disarm))
         self._feeds = {step.write for step in profile.feed}
         #: The watchdog's own registers, which answer also after an expiry.
-        self.addresses = {step.write for step in (*profile.arm, *profile.feed, *profile.disarm)}
+        self.addresses = {step.write for step in profile.writes}
         self.addresses |= {check.read for check in profile.check}
 
     @property
@@ -31,6 +31,8 @@ class SimulatedWatchdog:
 
     def read(self, address: Address) -> int | None:
         """What a check finds, unless that is simply what was written there."""
+        if self._watchdog.is_fed_by_any_request and self._is_armed and not self._has_expired:
+            self._countdown.feed()
         for check in self._profile.check:
             if check.read == address and all(step.write != address for step in self._profile.arm):
                 wanted = self._watchdog.number(check.value)

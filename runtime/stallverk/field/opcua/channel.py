@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import asyncio
-from typing import Any
+from typing import Any, NamedTuple
 
 from asyncua import ua
 from asyncua.client.client import Client
@@ -50,9 +50,48 @@ class Credentials:
         self.uri = next(uris, "")
 
 
+class _KeptSession(NamedTuple):
+    """What it takes to activate a session on a new connection."""
+
+    token: ua.NodeId
+    nonce: Any
+    user_policies: list[ua.UserTokenPolicy]
+    certificate: bytes | None
+
+
 class _Client(Client):
+    """A PLC has few sessions, and keeps a lost one until it times out. So ours is taken up again."""
+
     #: Whether an OPC UA server has answered at the address.
     is_reached = False
+    #: The session that the server may still have.
+    kept: _KeptSession | None = None
+
+    async def activate_session(self, *arguments: Any, **keywords: Any) -> ua.ActivateSessionResult:
+        result = await super().activate_session(*arguments, **keywords)
+        token, certificate = self.uaclient.session.authentication_token, self.security_policy.peer_certificate
+        self.kept = _KeptSession(token, self._server_nonce, self._policy_ids, certificate)
+        return result
+
+    async def _try_resume_persisted_session(self) -> bool:
+        """asyncua calls this before it creates a session. Its own version needs a file."""
+        if not (kept := self.kept):
+            return False
+        policy, pinned = self.security_policy, self.security_policy.peer_certificate
+        self.uaclient.session.restore_authentication_token(kept.token)
+        self._server_nonce, self._policy_ids = kept.nonce, kept.user_policies
+        policy.peer_certificate = pinned or kept.certificate
+        try:
+            await self._activate_with_credentials()
+        except UaStatusCodeError:
+            self.uaclient.session.reset_authentication_token()
+            self.kept, self._server_nonce, policy.peer_certificate = None, None, pinned
+            return False
+        except ConnectionError:  # some servers hang up on a session that they do not know
+            self.kept = None
+            raise
+        self._start_renew_loop()
+        return True
 
     async def send_hello(self) -> None:
         await super().send_hello()
@@ -66,9 +105,10 @@ class Channel:
         self._closing: set[asyncio.Task[None]] = set()
 
     async def open(self) -> None:
-        login = self._login
+        login, kept = self._login, self.client.kept
         # Its own probe would end a session that is merely slow. Our requests are probe enough.
         client = self.client = _Client(self._url, self._timeout, watchdog_intervall=3600)
+        client.kept = kept
         client.name = client.description = "Stallverk"
         client.application_uri, client.product_uri = "urn:stallverk:field-client", "urn:stallverk"
         client.session_timeout = _SESSION_MILLISECONDS
@@ -82,7 +122,9 @@ class Channel:
         await client.connect()
 
     def give_up(self, error: Exception, was_open: bool) -> Answer:
-        """What to tell the executor."""
+        """End the connection, and return what to tell the executor. Only a refusal ends the session too."""
+        if not isinstance(error, UaStatusCodeError):
+            self.client.disconnect_socket()
         # Closing waits for answers that may never come, and the next session need not wait for that.
         self._closing.add(closing := asyncio.create_task(self.client.disconnect()))
         closing.add_done_callback(self._closing.discard)

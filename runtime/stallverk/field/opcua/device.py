@@ -5,19 +5,22 @@ from __future__ import annotations
 import base64
 import re
 import uuid
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 
 from stallverk.documents import MILLISECOND, SECOND, BadValue, Problems, Text
 from stallverk.documents.shapes import DURATION, TEXT, Scalar, choice, key
 
 from ..resolver import parse_host
-from ..wiring import Device, DeviceSpec
+from ..wiring import Device, DeviceSpec, Wire
 from .login import Login, SecretShape, SecretSpec, SecuritySpec
 
-_NODE = re.compile(r"(?:ns=([0-9]{1,5});|nsu=([^;]+);)?([isgb])=(.+)", re.DOTALL)
-_EXAMPLES = "write ns=2;s=Point1.Plus, ns=2;i=17 or nsu=urn:plc;s=Point1.Plus"
+_PARTS = r"(?:(?i:bit) *([0-9]{1,3}) +of +)?(?:(?i:element) *([0-9]{1,5}) +of +)?"
+_NODE = re.compile(_PARTS + r"(?:ns=([0-9]{1,5});|nsu=([^;]+);)?([isgb])=(.+)", re.DOTALL)
+_HIGHEST_BIT = 63
+_EXAMPLES = "write ns=2;i=17, nsu=urn:plc;s=Point1.Plus, element 3 of ns=2;s=Inputs or bit 3 of ns=2;s=Word"
 _STANDARD_PORT = 4840
 _DEFAULT_INTERVAL = 20 * MILLISECOND
 _SHORTEST_DEFAULT_TIMEOUT = 2 * SECOND
@@ -28,15 +31,30 @@ class NodeAddress(NamedTuple):
 
     namespace: int | str
     identifier: str
+    element: int | None = None
+    bit: int | None = None
+
+    @property
+    def node(self) -> NodeAddress:
+        """The whole node that this is a part of."""
+        return NodeAddress(self.namespace, self.identifier)
 
     def __str__(self) -> str:
-        return f"{'ns' if isinstance(self.namespace, int) else 'nsu'}={self.namespace};{self.identifier}"
+        parts = "".join(
+            f"{w} {n} of " for w, n in (("bit", self.bit), ("element", self.element)) if n is not None
+        )
+        return (
+            f"{parts}{'ns' if isinstance(self.namespace, int) else 'nsu'}={self.namespace};{self.identifier}"
+        )
 
 
 def parse_node(text: str) -> NodeAddress:
+    """A part is named before its node, since brackets and full stops can be in the NodeId itself."""
     if not (match := _NODE.fullmatch(text)):
         raise BadValue(f"bad NodeId '{text}'", _EXAMPLES)
-    index, uri, kind, identifier = match.groups()
+    bit, element, index, uri, kind, identifier = match.groups()
+    if int(bit or 0) > _HIGHEST_BIT:
+        raise BadValue(f"bad address '{text}': a number has the bits 0 to {_HIGHEST_BIT} at most")
     if int(index or 0) > 0xFFFF:
         raise BadValue(f"bad NodeId '{text}': a namespace index goes up to 65535")
     try:
@@ -49,7 +67,8 @@ def parse_node(text: str) -> NodeAddress:
     except (ValueError, OverflowError):
         wanted = {"i": "a number of 32 bits", "g": "a GUID", "b": "Base64"}[kind]
         raise BadValue(f"bad NodeId '{text}': what follows {kind}= must be {wanted}", _EXAMPLES) from None
-    return NodeAddress(unquote(uri) if uri else int(index or 0), f"{kind}={identifier}")
+    parts = (None if number is None else int(number) for number in (element, bit))
+    return NodeAddress(unquote(uri) if uri else int(index or 0), f"{kind}={identifier}", *parts)
 
 
 class Url(NamedTuple):
@@ -86,6 +105,14 @@ class OpcUaDevice(Device[NodeAddress]):
     def endpoint(self) -> str:
         return self.url.text
 
+    @property
+    def bus(self) -> str:
+        return url_of("127.0.0.1" if self.url.host == "localhost" else self.url.host, self.url.port).text
+
+    @property
+    def place_on_bus(self) -> str:
+        return urlsplit(self.url.text).path
+
 
 @dataclass(kw_only=True)
 class OpcUaSpec(SecuritySpec, DeviceSpec):
@@ -121,3 +148,26 @@ class OpcUaSpec(SecuritySpec, DeviceSpec):
             problems.warn(
                 self.password.place, "the password goes to a server that is not authenticated", hint
             )
+
+
+def check_shared_nodes(devices: Iterable[Device[Any]], problems: Problems) -> None:
+    """Writing a part of a node may mean writing the whole back, which can undo others' changes."""
+    servers = [device for device in devices if isinstance(device, OpcUaDevice)]
+    first: dict[Hashable, Wire[NodeAddress]] = {}
+    writers: dict[Hashable, tuple[OpcUaDevice, Wire[NodeAddress]]] = {}
+    for device in servers:
+        for wire in device.written:
+            writers.setdefault((device.hardware, wire.address.node), (device, wire))
+    for device in servers:
+        for wire, is_input in (*((w, True) for w in device.read), *((w, False) for w in device.written)):
+            address, node = wire.address, (device.hardware, wire.address.node)
+            is_input_bit = is_input and address.bit is not None
+            other = first.setdefault(node, wire)
+            writer, output = writers.get(node, (device, wire))
+            if [part is None for part in address[2:]] != [part is None for part in other.address[2:]]:
+                problems.error(
+                    wire.place, f"{wire.label} and {other.label} take {address.node} for different types"
+                )
+            elif address != address.node and output is not wire and (writer is not device or is_input_bit):
+                hint = "writing that could undo a change of this; give the outputs a node of their own"
+                problems.error(wire.place, f"{wire.label} shares a node with the output {output.label}", hint)

@@ -15,7 +15,9 @@ from typing import Any
 
 from stallverk.documents import MILLISECOND
 
-from ..driver import DeviceFault, Driver, Freshness, Unconfirmed, listed, set_bits
+from ..driver import Driver, set_bits
+from ..faults import DeviceFault, Unconfirmed, listed
+from ..freshness import Freshness
 from ..wiring import Wire
 from .device import NodeAddress, OpcUaDevice
 from .remote import Worker
@@ -39,18 +41,15 @@ class _Readings:
         self._faults: dict[int, str] = {}
         self.doubts: dict[str, str] = {}
 
-    def take(self, answer: dict[str, Any], into: dict[str, bool | None]) -> None:
+    def take(self, answer: dict[str, Any]) -> dict[str, bool | None]:
         up, faults, wires = int(answer["up"], 16), dict(answer["faults"]), self._wires
         moved = set(range(len(wires)) if self._up is None else set_bits(up ^ self._up))
         if faults != self._faults:
             moved.update(index for index, _ in faults.items() ^ self._faults.items())
             self.doubts.clear()
             self.doubts |= {wires[index].name: _named(wires[index], cause) for index, cause in faults.items()}
-        for index in moved:
-            into[wires[index].name] = (
-                None if index in faults else bool(up >> index & 1) != wires[index].invert
-            )
         self._up, self._faults = up, faults
+        return {wires[i].name: None if i in faults else bool(up >> i & 1) != wires[i].invert for i in moved}
 
 
 def _named(wire: Wire[NodeAddress], cause: str) -> str:
@@ -66,8 +65,9 @@ class OpcUaDriver(Driver):
         self._inputs = _Readings(device.read)
         self.doubts = self._inputs.doubts
         self._outputs_read = _Readings(device.outputs)
-        self._bits = {wire.name: (1 << index, wire) for index, wire in enumerate(device.written)}
-        self._every_output = (1 << len(device.outputs)) - 1
+        self._bits = {wire.name: (1 << index, wire) for index, wire in enumerate(device.outputs)}
+        self._heartbeat_bit = 1 << len(device.outputs)
+        self._every_output = self._heartbeat_bit - 1
         self._image = self._changed = 0
         self.set_safe()
         nodes = [[wire.address for wire in wires] for wires in (device.read, device.written)]
@@ -76,7 +76,7 @@ class OpcUaDriver(Driver):
         self._is_refused = False
         self._wish = asyncio.Event()
         self._read_due = self._write_due = False
-        self._sampled = self._read_at = self._rewritten = 0
+        self._read_at = self._rewritten = 0
 
     def set_output(self, name: str, value: bool) -> None:
         bit, wire = self._bits[name]
@@ -95,13 +95,13 @@ class OpcUaDriver(Driver):
             self._wish.set()
 
     def flush(self, sampled: int) -> None:
-        self._sampled = sampled
-        if self._bits and (self._changed or self._is_rewrite_due()):
+        super().flush(sampled)
+        if self.device.written and (self._changed or self._is_beat_due() or self._is_rewrite_due()):
             self._write_due = True
             self._wish.set()
 
     async def run(self) -> None:
-        if self.device.inputs or self._bits:
+        if self.device.inputs or self.device.written:
             await self._start()
         self.is_starting = False
         while True:
@@ -116,11 +116,10 @@ class OpcUaDriver(Driver):
 
     async def write_image(self) -> None:
         await self._connect()
-        await self._write(self._every_output, None)
+        await self._write(self._every_output, is_last=True)
         if self._stuck:
             raise DeviceFault(self._stuck)
-        if self.device.heartbeat:  # its fall is a beat too, so it follows an accepted image
-            await self._write(self._every_output + 1, None)
+        await self._beat(is_last=True)  # its fall is a beat too, so it follows an accepted image
 
     async def close(self) -> None:
         await self._worker.close()
@@ -164,7 +163,7 @@ class OpcUaDriver(Driver):
                 await self._worker.pause()
 
     async def _read(self) -> None:
-        self._inputs.take(await self._worker.ask("read"), self.arrived)
+        self.deliver(self._inputs.take(await self._worker.ask("read")))
         self.reading.succeeded(time.monotonic_ns())
 
     def _is_rewrite_due(self) -> bool:
@@ -172,28 +171,42 @@ class OpcUaDriver(Driver):
         between = min(device.stale_after // 4, _LONGEST_BETWEEN_REWRITES)
         return now - self._rewritten >= (between if self.writing.at(now) else min(between, device.interval))
 
+    def _is_beat_due(self) -> bool:
+        return bool(self.heartbeat and self.heartbeat.is_pending and not (self._is_refused or self._stuck))
+
     async def _refresh(self) -> None:
         """Write what has changed, and now and then everything. A heartbeat follows an accepted image."""
-        until = self._sampled + self.device.stale_after
         if is_whole := self._is_rewrite_due():
             self._rewritten, self._is_refused = time.monotonic_ns(), False
-            self._changed = (1 << len(self._bits)) - 1
-        if outputs := self._changed & self._every_output:
-            await self._write(outputs, until)
-        if (heartbeat := self._changed & ~self._every_output) and not (self._is_refused or self._stuck):
-            await self._write(heartbeat, until)
+            self._changed = self._every_output
+        await self._write(self._changed)
+        if self._is_beat_due() or (is_whole and not self._stuck):
+            await self._beat()
         if is_whole:
             if self._read_back:
-                seen: dict[str, bool | None] = {}
-                self._outputs_read.take(await self._worker.ask("read back"), seen)
-                self._read_back.verify(seen, self.writing)
+                self._read_back.verify(
+                    self._outputs_read.take(await self._worker.ask("read back")), self.writing
+                )
             self.writing.succeeded(time.monotonic_ns())
 
-    async def _write(self, chosen: int, until: int | None) -> None:
+    async def _beat(self, is_last: bool = False) -> None:
+        if heartbeat := self.heartbeat:
+            level, bit = heartbeat.level, self._heartbeat_bit
+            self._image = self._image | bit if level else self._image & ~bit
+            heartbeat.sending(time.monotonic_ns())
+            await self._write(bit, is_last)
+            heartbeat.delivered(level, time.monotonic_ns())
+
+    async def _write(self, chosen: int, is_last: bool = False) -> None:
+        if not chosen:
+            return
+        if not (is_last or self._is_image_current(time.monotonic_ns())):
+            raise Unconfirmed
         self._changed &= ~chosen
+        until = None if is_last else self._sampled + self.device.stale_after
         answer = await self._worker.ask("write", f"{chosen:x}", f"{self._image:x}", until)
         if answer.get("late"):
-            self._changed |= chosen
+            self._changed |= chosen & self._every_output
             raise Unconfirmed
         if answer["faults"]:
             self._is_refused = True

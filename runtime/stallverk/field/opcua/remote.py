@@ -10,7 +10,8 @@ from typing import Any
 from stallverk.documents import SECOND
 
 from ..children import Child, child_process
-from ..driver import RETRY_SECONDS, DeviceFault
+from ..driver import RETRY_SECONDS
+from ..faults import DeviceFault
 
 _LONGEST_LINE = 1 << 24
 _SECONDS_TO_LOAD = 60.0

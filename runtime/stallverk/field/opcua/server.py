@@ -7,7 +7,7 @@ import gc
 import hmac
 import logging
 from collections.abc import AsyncIterator, Iterable
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from datetime import UTC
 from functools import partial
 from typing import Any
@@ -24,7 +24,7 @@ from ..resolver import cause_of
 from ..terminals import Terminals, input_level
 from ..wiring import FieldModel, Wire
 from .device import NodeAddress, OpcUaDevice
-from .session import node_id
+from .nodes import BadPart, level_of, node_id, with_level
 
 _SECONDS_BETWEEN_SAMPLES = 0.005
 _HIGHEST_INDEX = 255
@@ -57,8 +57,8 @@ class _Plc:
     def __init__(self, devices: list[OpcUaDevice], model: FieldModel) -> None:
         self._devices, self._model = devices, model
         self._server = Server(user_manager=_Users(devices))
-        self._inputs: dict[ua.NodeId, Wire[NodeAddress]] = {}
-        self._levels: dict[ua.NodeId, bool] = {}
+        self._inputs: list[tuple[ua.NodeId, Wire[NodeAddress]]] = []
+        self._levels: dict[str, bool] = {}
 
     async def start(self, stack: AsyncExitStack) -> None:
         server, first = self._server, self._devices[0]
@@ -83,25 +83,32 @@ class _Plc:
         indexes = [wire.address.namespace for wire in wires if isinstance(wire.address.namespace, int)]
         for index in range(2, min(max(indexes, default=0), _HIGHEST_INDEX) + 1):
             await server.register_namespace(f"urn:stallverk:field:{index}")
-        nodes: dict[NodeAddress, ua.NodeId] = {}
+        together: dict[NodeAddress, list[Wire[NodeAddress]]] = {}
         for wire in wires:
-            namespace, identifier = wire.address
+            together.setdefault(wire.address.node, []).append(wire)
+        nodes: dict[NodeAddress, ua.NodeId] = {}
+        for address, (wire, *others) in together.items():
+            namespace = address.namespace
             index = namespace if isinstance(namespace, int) else await server.register_namespace(namespace)
-            if wire.address not in nodes:
-                node = nodes[wire.address] = node_id(identifier, index)
-                try:
-                    await server.nodes.objects.add_variable(node, ua.QualifiedName(wire.label, index), False)
-                except UaStatusCodeError:
-                    raise DocumentError.at(
-                        wire.place, f"cannot serve {wire.address}: the node is taken"
-                    ) from None
+            node = nodes[address] = node_id(address.identifier, index)
+            name = ua.QualifiedName(wire.label if wire.address == address else address.identifier[2:], index)
+            try:
+                await server.nodes.objects.add_variable(
+                    node, name, _blank([w.address for w in (wire, *others)])
+                )
+            except UaStatusCodeError:
+                raise DocumentError.at(wire.place, f"cannot serve {address}: the node is taken") from None
+        outputs: dict[ua.NodeId, list[tuple[Terminals, Wire[NodeAddress]]]] = {}
         for device in self._devices:
-            self._inputs |= {nodes[wire.address]: wire for wire in device.read}
+            self._inputs += [(nodes[wire.address.node], wire) for wire in device.read]
             terminals = Terminals(device, self._model)
             stack.callback(terminals.close)
             for wire in device.written:
-                await server.get_node(nodes[wire.address]).set_writable()
-                server.set_attribute_value_setter(nodes[wire.address], partial(_written, terminals, wire))
+                outputs.setdefault(nodes[wire.address.node], []).append((terminals, wire))
+        for node, on_node in outputs.items():
+            await server.get_node(node).set_writable()
+            server.set_attribute_value_setter(node, partial(_written, on_node))
+        _serve_elements(server)
 
     async def _keep_sampling(self) -> None:
         while True:
@@ -110,18 +117,62 @@ class _Plc:
 
     async def _sample(self) -> None:
         """Written, and not computed on demand, so that subscriptions see them too."""
-        for node, wire in self._inputs.items():
-            if (level := input_level(self._model, wire)) != self._levels.get(node):
-                self._levels[node], now = level, ua.DateTime.now(UTC)
-                value = ua.DataValue(ua.Variant(level), SourceTimestamp=now, ServerTimestamp=now)
+        for node, wire in self._inputs:
+            if (level := input_level(self._model, wire)) != self._levels.get(wire.name):
+                self._levels[wire.name], now = level, ua.DateTime.now(UTC)
+                changed = with_level(wire.address, self._server.read_attribute_value(node), level).Value
+                value = ua.DataValue(changed, SourceTimestamp=now, ServerTimestamp=now)
                 await self._server.write_attribute_value(node, value)
 
 
+def _blank(addresses: list[NodeAddress]) -> ua.Variant:
+    """The smallest value that has all these parts, with each of them off."""
+    value: Any = False
+    kind = ua.VariantType.Boolean
+    if bits := [address.bit for address in addresses if address.bit is not None]:
+        value, kind = 0, ua.VariantType[f"UInt{next(size for size in (16, 32, 64) if max(bits) < size)}"]
+    if elements := [address.element for address in addresses if address.element is not None]:
+        value = [value] * max(2, max(elements) + 1)
+    return ua.Variant(value, kind)
+
+
+def _serve_elements(server: Server) -> None:
+    """Let one element of an array be read and written. asyncua's server ignores the index."""
+    service: Any = server.iserver.attribute_service
+    read, write = service.read, service.write
+
+    def element_of(item: ua.ReadValueId | ua.WriteValue) -> tuple[int, ua.Variant] | None:
+        whole = server.read_attribute_value(item.NodeId).Value if item.IndexRange else None
+        if whole and isinstance(whole.Value, list) and str(item.IndexRange).isdecimal():
+            return (at, whole) if (at := int(str(item.IndexRange))) < len(whole.Value) else None
+        return None
+
+    def read_elements(wish: ua.ReadParameters) -> list[ua.DataValue]:
+        return [
+            ua.DataValue(ua.Variant([found[1].Value[found[0]]], found[1].VariantType)) if found else result
+            for found, result in zip(map(element_of, wish.NodesToRead), read(wish), strict=True)
+        ]
+
+    async def write_elements(wish: ua.WriteParameters, *more: Any, **keywords: Any) -> list[ua.StatusCode]:
+        results = []
+        for item in wish.NodesToWrite:
+            if (found := element_of(item)) and item.Value.Value and isinstance(item.Value.Value.Value, list):
+                at, whole = found
+                values = [*whole.Value[:at], *item.Value.Value.Value[:1], *whole.Value[at + 1 :]]
+                item.Value = ua.DataValue(ua.Variant(values, whole.VariantType))
+            results += await write(ua.WriteParameters([item]), *more, **keywords)
+        return results
+
+    service.read, service.write = read_elements, write_elements
+
+
 def _written(
-    terminals: Terminals, wire: Wire[NodeAddress], node: Any, attribute: Any, value: ua.DataValue
+    wires: list[tuple[Terminals, Wire[NodeAddress]]], node: Any, attribute: Any, value: ua.DataValue
 ) -> None:
     node.attributes[attribute].value = value
-    terminals.write(wire, bool(value.Value and value.Value.Value))
+    for terminals, wire in wires:
+        with suppress(BadPart):
+            terminals.write(wire, level_of(wire.address, value))
 
 
 @asynccontextmanager

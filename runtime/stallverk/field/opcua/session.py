@@ -1,94 +1,67 @@
-"""One session with a server, by asyncua's client. Nodes are known by their places in the driver's lists."""
+"""One session with a server, by asyncua's client. Wires are known by their places in the driver's lists."""
 
 from __future__ import annotations
 
-import base64
 import time
-import uuid
-from collections.abc import Iterator, Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any
 
 from asyncua import ua
 from asyncua.ua.attribute_ids import AttributeIds
-from asyncua.ua.object_ids import ObjectIdNames, ObjectIds
-from asyncua.ua.uaerrors._base import UaError
+from asyncua.ua.object_ids import ObjectIds
 
 from ..driver import set_bits
+from ..faults import Unconfirmed
 from ..sockets import drop_late_writes
+from .batches import Batches
 from .channel import Answer, Channel
 from .device import NodeAddress
 from .login import Login
-
-T = TypeVar("T")
+from .nodes import SURVEYED, BadPart, Node, bare, level_of, node_id, unfitness, value_of, with_level
 
 _SECONDS_BETWEEN_SURVEYS = 2.0
-_MOST_NODES = 1000
-_SURVEYED = (AttributeIds.DataType, AttributeIds.ValueRank, AttributeIds.UserAccessLevel)
 _SERVER_FACTS = (
     ObjectIds.Server_NamespaceArray,
     ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead,
     ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerWrite,
 )
-# Without timestamps or a status: some servers refuse a write that has them.
-_BARE = {v: ua.DataValue(ua.Variant(v, ua.VariantType.Boolean), StatusCode=None) for v in (False, True)}
+_BARE = {level: bare(level) for level in (False, True)}
+_REFUSALS_OF_AN_ELEMENT = (
+    "BadWriteNotSupported",
+    "BadIndexRangeInvalid",
+    "BadNotSupported",
+    "BadNotImplemented",
+)
+_SHARED_ARRAY = (
+    "the server only writes the array whole, and it holds inputs too; give the outputs one of their own"
+)
+
+#: A write, and the wires that it carries.
+_Write = tuple[ua.WriteValue, Node, list[int]]
 
 
-def node_id(identifier: str, namespace: int) -> ua.NodeId:
-    kind, text = identifier[0], identifier[2:]
-    types = {"s": ua.NodeIdType.String, "g": ua.NodeIdType.Guid, "b": ua.NodeIdType.ByteString}
-    parsers: dict[str, Any] = {"i": int, "s": str, "g": uuid.UUID, "b": base64.b64decode}
-    return ua.NodeId(parsers[kind](text), ua.Int16(namespace), types.get(kind, ua.NodeIdType.Numeric))
+def _question(
+    node: ua.NodeId, attribute: int = AttributeIds.Value, elements: str | None = None
+) -> ua.ReadValueId:
+    return ua.ReadValueId(
+        NodeId=node, AttributeId=ua.UInt32(attribute), IndexRange=elements and ua.String(elements)
+    )
 
 
-def _question(node: ua.NodeId, attribute: int = AttributeIds.Value) -> ua.ReadValueId:
-    return ua.ReadValueId(NodeId=node, AttributeId=ua.UInt32(attribute))
+def _write_of(node: Node, value: ua.DataValue, element: int | None = None) -> ua.WriteValue:
+    elements = None if element is None else ua.String(str(element))
+    return ua.WriteValue(node.id, ua.UInt32(AttributeIds.Value), IndexRange=elements, Value=value)
 
 
-def _parts(items: Sequence[T], most: int) -> Iterator[list[T]]:
-    return (list(items[first : first + most]) for first in range(0, len(items), most))
-
-
-def _fault(result: ua.DataValue) -> str:
-    return "" if result.StatusCode is None or result.StatusCode.is_good() else result.StatusCode.name
-
-
-def _value(result: ua.DataValue) -> Any:
-    return None if _fault(result) or result.Value is None else result.Value.Value
-
-
-class _Nodes:
-    """The nodes that are fit for use, and what is wrong with the others."""
+class _Wires:
+    """The nodes of the wires that are fit for use, and what is wrong with the others."""
 
     def __init__(self, addresses: list[list[Any]], is_written: bool) -> None:
         self.addresses = [NodeAddress(*address) for address in addresses]
         self.is_written = is_written
-        self.fit: dict[int, ua.ReadValueId] = {}
+        self.nodes: dict[ua.NodeId, Node] = {}
         self.faults: dict[int, str] = {}
-
-    def judge(self, data_type: ua.DataValue, rank: ua.DataValue, access: ua.DataValue) -> str:
-        if fault := _fault(data_type):
-            known = {
-                "BadNodeIdUnknown": "there is no such node",
-                "BadAttributeIdInvalid": "it is not a variable",
-            }
-            return f"{known[fault]} ({fault})" if fault in known else fault
-        kind = _value(data_type)
-        # A type of the server's own may be a kind of Boolean. Its values will tell.
-        if kind.NamespaceIndex == 0 and kind.Identifier not in (
-            0,
-            ObjectIds.Boolean,
-            ObjectIds.BaseDataType,
-        ):
-            return f"its type is {ObjectIdNames.get(kind.Identifier, kind.to_string())}, not Boolean"
-        if (_value(rank) or 0) > 0:
-            return "it is an array, not a Boolean"
-        if (
-            self.is_written
-            and _value(access) is not None
-            and not _value(access) & ua.AccessLevel.CurrentWrite.mask
-        ):
-            return "this user may not write it"
-        return ""
 
 
 class Session:
@@ -104,8 +77,8 @@ class Session:
     ) -> None:
         self._channel = Channel(url, timeout, Login.from_json(login))
         self._stale_after, self._output_count = stale_after, outputs
-        self._inputs, self._outputs = _Nodes(read, False), _Nodes(written, True)
-        self._most_read = self._most_written = _MOST_NODES
+        self._inputs, self._outputs = _Wires(read, False), _Wires(written, True)
+        self._reads, self._writes = Batches(), Batches()
         self._next_survey = 0.0
 
     async def carry_out(self, what: str, *arguments: Any) -> Answer:
@@ -120,6 +93,8 @@ class Session:
                 return await self._values(self._inputs, len(self._inputs.addresses))
             elif what == "read back":
                 return await self._values(self._outputs, self._output_count)
+        except Unconfirmed:
+            return {"late": True}
         except Exception as error:  # what a server sends can make asyncua raise almost anything
             return self._channel.give_up(error, was_open=what != "connect")
         return {}
@@ -133,75 +108,121 @@ class Session:
 
     async def _survey(self, everything: bool) -> None:
         """Namespaces move between one start of a server and the next, and nodes come with a download."""
-        facts = [(await self._read([_question(ua.NodeId(ua.Int32(node)))]))[0] for node in _SERVER_FACTS]
-        namespaces = _value(facts[0]) or []
-        self._most_read, self._most_written = (min(_value(f) or _MOST_NODES, _MOST_NODES) for f in facts[1:])
-        for nodes in (self._inputs, self._outputs):
-            indexes = range(len(nodes.addresses)) if everything else nodes.faults
-            found, nodes.faults, nodes.fit = {}, {}, {} if everything else nodes.fit
-            for index in indexes:
-                namespace, identifier = nodes.addresses[index]
-                if isinstance(namespace, int):
-                    found[index] = node_id(identifier, namespace)
-                elif namespace in namespaces:
-                    found[index] = node_id(identifier, namespaces.index(namespace))
-                else:
-                    nodes.faults[index] = "the server has no such namespace"
-            results = await self._read(
-                [_question(node, about) for node in found.values() for about in _SURVEYED]
-            )
-            for index, attributes in zip(found, _parts(results, len(_SURVEYED)), strict=True):
-                if fault := nodes.judge(*attributes):
-                    nodes.faults[index] = fault
-                else:
-                    nodes.fit[index] = _question(found[index])
+        facts = [
+            value_of(*await self._read([_question(ua.NodeId(ua.Int32(node)))])) for node in _SERVER_FACTS
+        ]
+        self._reads.state(facts[1])
+        self._writes.state(facts[2])
+        for wires in (self._inputs, self._outputs):
+            indexes = range(len(wires.addresses)) if everything else wires.faults
+            wires.faults, wires.nodes = {}, {} if everything else wires.nodes
+            await self._survey_wires(wires, indexes, facts[0] or [])
         self._next_survey = time.monotonic() + _SECONDS_BETWEEN_SURVEYS
+
+    async def _survey_wires(self, wires: _Wires, indexes: Iterable[int], namespaces: list[str]) -> None:
+        found: dict[ua.NodeId, list[int]] = {}
+        for index in indexes:
+            namespace, identifier, _, _ = wires.addresses[index]
+            if isinstance(namespace, int) or namespace in namespaces:
+                number = namespace if isinstance(namespace, int) else namespaces.index(namespace)
+                found.setdefault(node_id(identifier, number), []).append(index)
+            else:
+                wires.faults[index] = "the server has no such namespace"
+        results = iter(await self._read([_question(node, about) for node in found for about in SURVEYED]))
+        for node, on_node in found.items():
+            attributes = [next(results) for _ in SURVEYED]
+            for index in on_node:
+                if fault := unfitness(wires.addresses[index], wires.is_written, attributes):
+                    wires.faults[index] = fault
+                else:
+                    wires.nodes.setdefault(node, Node(node, {})).wires[index] = wires.addresses[index]
+            if wires.is_written and node in wires.nodes:
+                await self._survey_array(wires.nodes[node])
+
+    async def _survey_array(self, node: Node) -> None:
+        """A server that ignores an index would take one element for the whole array. A read shows it."""
+        if all(address.element is not None and address.bit is None for address in node.wires.values()):
+            whole, first = map(
+                value_of, await self._read([_question(node.id), _question(node.id, elements="0")])
+            )
+            node.takes_elements = (
+                isinstance(first, list) and isinstance(whole, list) and len(first) < len(whole)
+            )
 
     async def _survey_if_due(self) -> None:
         if (self._inputs.faults or self._outputs.faults) and time.monotonic() > self._next_survey:
             await self._survey(everything=False)
 
     async def _read(self, questions: Sequence[ua.ReadValueId]) -> list[ua.DataValue]:
-        results: list[ua.DataValue] = []
-        for part in _parts(questions, self._most_read):
+        async def read(part: list[ua.ReadValueId]) -> list[ua.DataValue]:
             wish = ua.ReadParameters(TimestampsToReturn=ua.TimestampsToReturn.Neither, NodesToRead=part)
-            results += _matched(await self._channel.client.uaclient.read(wish), part)
-        return results
+            return await self._channel.client.uaclient.read(wish)
 
-    async def _values(self, nodes: _Nodes, count: int) -> Answer:
+        return await self._reads.ask(read, questions)
+
+    async def _values(self, wires: _Wires, count: int) -> Answer:
         await self._survey_if_due()
-        asked = {index: question for index, question in nodes.fit.items() if index < count}
-        up, faults = 0, {index: fault for index, fault in nodes.faults.items() if index < count}
+        nodes = [node for node in wires.nodes.values() if min(node.wires) < count]
+        up, faults = 0, dict(wires.faults)
         # With no node to read, the server must still show that it is there.
-        questions = list(asked.values()) or [_question(ua.NodeId(ua.Int32(_SERVER_FACTS[0])))]
-        for index, result in zip(asked, await self._read(questions), strict=False):
-            if isinstance(value := _value(result), bool):
-                up |= value << index
-            else:
-                faults[index] = _fault(result) or "its value is not a Boolean"
-        return {"up": f"{up:x}", "faults": sorted(faults.items())}
+        questions = [_question(node.id) for node in nodes] or [
+            _question(ua.NodeId(ua.Int32(_SERVER_FACTS[0])))
+        ]
+        for node, result in zip(nodes, await self._read(questions), strict=False):
+            for index, address in node.wires.items():
+                try:
+                    up |= level_of(address, result) << index
+                except BadPart as fault:
+                    faults[index] = str(fault)
+        wanted = sorted(fault for fault in faults.items() if fault[0] < count)
+        return {"up": f"{up % (1 << count):x}", "faults": wanted}
 
     async def _write(self, chosen: str, image: str, until: int | None) -> Answer:
-        nodes, levels, indexes = self._outputs, int(image, 16), sorted(set_bits(int(chosen, 16)))
-        faults = {index: nodes.faults[index] for index in indexes if index in nodes.faults}
-        for part in _parts([index for index in indexes if index in nodes.fit], self._most_written):
-            values = [
-                ua.WriteValue(
-                    nodes.fit[i].NodeId, ua.UInt32(AttributeIds.Value), Value=_BARE[bool(levels >> i & 1)]
-                )
-                for i in part
-            ]
-            if until is not None and time.monotonic_ns() > until:
-                return {"late": True}
-            results = _matched(await self._channel.client.uaclient.write(ua.WriteParameters(values)), part)
-            faults |= {
-                i: result.name for i, result in zip(part, results, strict=True) if not result.is_good()
-            }
+        indexes = set(set_bits(int(chosen, 16)))
+        faults = {index: fault for index, fault in self._outputs.faults.items() if index in indexes}
+        writes = await self._plan_writes(indexes, int(image, 16), faults)
+        results = await self._writes.ask(partial(self._send, until), [write for write, _, _ in writes])
+        again: set[int] = set()
+        for (write, node, carried), result in zip(writes, results, strict=True):
+            if write.IndexRange and result.name in _REFUSALS_OF_AN_ELEMENT:
+                node.takes_elements = False
+                again.update(carried)
+            elif not result.is_good():
+                faults |= dict.fromkeys(carried, result.name)
+        if again:
+            faults |= (await self._write(f"{sum(1 << index for index in again):x}", image, until))["faults"]
         await self._survey_if_due()
         return {"faults": sorted(faults.items())}
 
+    async def _plan_writes(self, indexes: set[int], levels: int, faults: dict[int, str]) -> list[_Write]:
+        """A part of a node that cannot be written alone goes into the value that the node has just now."""
+        writes: list[_Write] = []
+        merged: dict[Node, list[int]] = {}
+        for node in self._outputs.nodes.values():
+            for index in (index for index in node.wires if index in indexes):
+                address, level = node.wires[index], bool(levels >> index & 1)
+                if address == address.node:
+                    writes.append((_write_of(node, _BARE[level]), node, [index]))
+                elif node.takes_elements:
+                    writes.append((_write_of(node, bare([level]), address.element), node, [index]))
+                elif node.id in self._inputs.nodes:
+                    faults[index] = _SHARED_ARRAY
+                else:
+                    merged.setdefault(node, []).append(index)
+        for node, value in zip(
+            merged, await self._read([_question(node.id) for node in merged]), strict=True
+        ):
+            # Every output on it is set, since a PLC may show an earlier write only after its own cycle.
+            for index in {*merged[node], *(index for index in node.wires if index < self._output_count)}:
+                try:
+                    value = with_level(node.wires[index], value, bool(levels >> index & 1))
+                except BadPart as fault:
+                    faults[index] = str(fault)
+            if carried := [index for index in merged[node] if index not in faults]:
+                writes.append((_write_of(node, value), node, carried))
+        return writes
 
-def _matched(results: list[T], questions: Sequence[object]) -> list[T]:
-    if len(results) != len(questions):
-        raise UaError(f"the server gave {len(results)} results for {len(questions)} nodes")
-    return results
+    async def _send(self, until: int | None, values: list[ua.WriteValue]) -> list[ua.StatusCode]:
+        if until is not None and time.monotonic_ns() > until:
+            raise Unconfirmed
+        return await self._channel.client.uaclient.write(ua.WriteParameters(values))

@@ -3,5 +3,6 @@
 format: 1
 description: Moxa ioLogik E1200
 when_expired: ignores
+fed_by: any-request   # it watches for a Modbus connection, whoever has it
 arm:
   - {write: coil 4144, value: 1}   # clear the watchdog alarm, which holds the outputs at their safe status

@@ -5,6 +5,7 @@ description: WAGO 750
 time_unit: 100ms
 when_expired: refuses
 outputs_fall_to: zero
+fed_by: writes
 arm:
   - {write: holding 0x1005, value: 0xAAAA}   # stop it, because its settings are locked while it runs
   - {write: holding 0x1005, value: 0x5555}

@@ -1,0 +1,96 @@
+"""A Modbus TCP server that can run in the scan's loop.
+
+What a client can cost is bounded. pymodbus's server queues every request that arrives, and keeps the
+connections of a client that has lost its power or its cable for ever.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import time
+from collections.abc import Callable, Collection
+from typing import cast
+
+from ..sockets import MOST_CLIENTS
+from .framing import TCP_HEAD
+
+ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE, BUSY, NO_SUCH_UNIT = 1, 2, 3, 6, 11
+
+_MOST_UNANSWERED = 1024
+
+
+class Refusal(Exception):
+    """A request is answered with this exception code."""
+
+    def __init__(self, code: int) -> None:
+        self.code = code
+
+
+class Listener:
+    def __init__(self, answer: Callable[[int, bytes], bytes], allowed: Collection[str] = ()) -> None:
+        """`answer` gets a unit and a request, and may raise `Refusal`. `allowed` are the only clients."""
+        self._answer, self.allowed = answer, allowed
+        self._server: asyncio.Server | None = None
+        #: When each client last asked.
+        self.clients: dict[asyncio.Transport, int] = {}
+
+    async def listen(self, host: str, port: int) -> None:
+        """Unless it does already. Raises `OSError`."""
+        if not self._server:
+            self._server = await asyncio.get_running_loop().create_server(lambda: _Client(self), host, port)
+
+    def drop_clients(self) -> None:
+        """With them go the requests that have not been read."""
+        for transport in self.clients:
+            transport.abort()
+
+    def close(self) -> None:
+        if self._server:
+            self._server.close()
+        self.drop_clients()
+
+    def answer(self, unit: int, request: bytes) -> bytes:
+        try:
+            return self._answer(unit, request)
+        except Refusal as refusal:
+            return bytes([request[0] | 0x80, refusal.code])
+
+
+class _Client(asyncio.Protocol):
+    """One that sends anything but Modbus, floods, or does not read its answers is cut off."""
+
+    def __init__(self, listener: Listener) -> None:
+        self._listener = listener
+        self._received = b""
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport, clients = cast(asyncio.Transport, transport), self._listener.clients
+        address = (transport.get_extra_info("peername") or ("",))[0]
+        if self._listener.allowed and address not in self._listener.allowed:
+            return self._transport.abort()
+        if len(clients) >= MOST_CLIENTS:
+            quietest = min(clients, key=clients.__getitem__)
+            del clients[quietest]
+            quietest.abort()
+        clients[self._transport] = 0
+        return None
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._listener.clients.pop(self._transport, None)
+
+    def data_received(self, data: bytes) -> None:
+        received, answers = self._received + data, b""
+        if len(received) > _MOST_UNANSWERED or self._transport.get_write_buffer_size():
+            return self._transport.abort()
+        while len(received) >= TCP_HEAD.size:
+            transaction, protocol, length = TCP_HEAD.unpack_from(received)
+            if protocol or length < 2:
+                return self._transport.abort()
+            if len(received) < TCP_HEAD.size + length:
+                break
+            body, received = received[TCP_HEAD.size :][:length], received[TCP_HEAD.size + length :]
+            answer = body[:1] + self._listener.answer(body[0], body[1:])
+            answers += TCP_HEAD.pack(transaction, 0, len(answer)) + answer
+            self._listener.clients[self._transport] = time.monotonic_ns()
+        self._received = received
+        return self._transport.write(answers)

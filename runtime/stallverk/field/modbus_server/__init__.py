@@ -1,0 +1,1 @@
+"""Modbus TCP with the other side as master: Stallverk is the server."""
