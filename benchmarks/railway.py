@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import stallverk
-from stallverk.documents import SECOND
 from stallverk.layout import End
 from stallverk.simulation import Train
+from stallverk.system.units import SECOND
 
 #: Loops and trains for about 2,000, 20,000 and 100,000 relays.
 SIZES = {"2,000": (3, 2), "20,000": (31, 8), "100,000": (155, 20)}

@@ -1,8 +1,8 @@
 import pytest
 
 from stallverk.executor.controls import Refused
-from stallverk.executor.timing import time_suspended
 from stallverk.field import load_map
+from stallverk.system.clock import time_suspended
 from support.bench import Bench
 
 STATION = "inputs: [plain, slow, twin]\nrelays: {out: plain}\noutputs: [out]"

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from stallverk.field import load_map
-from stallverk.field.skeleton import PROTOCOLS, skeleton
+from stallverk.field.skeleton import SKELETONS, skeleton
 from support import STALLVERK, cli
 from support.couplers import Wago
 from support.running import Running, until
@@ -45,7 +45,7 @@ def files(write, coupler):
     return [write(STATION), "--io", write(text, "map.yaml")]
 
 
-@pytest.mark.parametrize("protocol", PROTOCOLS)
+@pytest.mark.parametrize("protocol", SKELETONS)
 def test_a_skeleton_wires_everything_and_asks_for_a_watchdog(load, write, protocol):
     network = load(STATION).network
     text = skeleton(network, protocol)

@@ -10,8 +10,8 @@ from pymodbus.client import AsyncModbusTcpClient
 import stallverk
 from stallverk.field import load_map
 from stallverk.field.link.modbus import REGISTERS
-from stallverk.field.sockets import MOST_CLIENTS
 from stallverk.rig.line_maps import LineMaps
+from stallverk.system.sockets import MOST_CLIENTS
 from support import ROOT
 from support.lines import PARTS
 from support.links import AGE, End

@@ -13,8 +13,8 @@ from asyncua import Client, ua
 
 from stallverk.field.link.frame import unpack
 from stallverk.field.opcua.channel import Channel
-from stallverk.field.opcua.login import Login
-from stallverk.field.sockets import MOST_CLIENTS
+from stallverk.opcua.login import Login
+from stallverk.system.sockets import MOST_CLIENTS
 from support.cables import Cable
 from support.devices import FakeDevice
 from support.keys import make_keys

@@ -9,8 +9,8 @@ from asyncua.common.utils import ServiceError
 from asyncua.server.internal_session import InternalSession
 
 from stallverk.field.opcua.device import parse_node
-from stallverk.field.opcua.login import Login
 from stallverk.field.opcua.session import Session
+from stallverk.opcua.login import Login
 from support.ports import reserved_port
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")

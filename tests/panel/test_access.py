@@ -10,14 +10,9 @@ from typer.testing import CliRunner
 
 from stallverk.cli import application
 from stallverk.documents import DocumentError
+from stallverk.opcua.certificates import hosts_of, thumbprint
 from stallverk.panel.access import Access, LoginRefused, Role, gate
-from stallverk.panel.access.certificates import (
-    hosts_of,
-    make_identity,
-    read_certificate,
-    read_identity,
-    thumbprint,
-)
+from stallverk.panel.access.certificates import make_identity, read_certificate, read_identity
 from stallverk.panel.access.folder import AccessFolder
 from stallverk.panel.access.trust import TrustList
 from stallverk.panel.endpoint import parse_host_and_port

@@ -6,6 +6,7 @@ from datetime import timedelta
 import pytest
 from asyncua import ua
 
+from stallverk.opcua.certificates import uris_of
 from stallverk.panel.access import Role, certificates
 from stallverk.panel.access.accounts import Account, read_accounts, write_accounts
 from stallverk.panel.access.folder import AccessFolder
@@ -63,7 +64,7 @@ async def test_only_encrypted_endpoints_are_offered_with_the_certificate_of_the_
     assert {endpoint.SecurityMode for endpoint in endpoints} == {ua.MessageSecurityMode.SignAndEncrypt}
     own = certificates.read_certificate(yard.access.certificate("opcua"))
     assert yard.running.wait_for("certificate made")["thumbprint"] == certificates.thumbprint(own)
-    assert certificates.uris_of(own) == [endpoints[0].Server.ApplicationUri] == ["urn:stallverk-server:yard"]
+    assert uris_of(own) == [endpoints[0].Server.ApplicationUri] == ["urn:stallverk-server:yard"]
 
 
 async def test_a_client_without_encryption_gets_no_session(yard):

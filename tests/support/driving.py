@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 
 from stallverk.documents import Problems
 from stallverk.field import read_map
-from stallverk.field.drivers import make_drivers
+from stallverk.field.protocols import make_drivers
 
 from .running import eventually
 

@@ -8,7 +8,7 @@ import yaml
 
 import stallverk
 from stallverk.field import load_map
-from stallverk.field.drivers import make_drivers
+from stallverk.field.protocols import make_drivers
 
 AGE = 1.0
 

@@ -39,6 +39,7 @@ def make(
     from contextlib import suppress
 
     from stallverk.documents import DocumentError
+    from stallverk.opcua.certificates import hosts_of, uris_of
     from stallverk.panel.access import certificates as own
     from stallverk.panel.endpoint import is_host
 
@@ -51,7 +52,7 @@ def make(
                 refuse(f"{path} exists; give --replace to make a new one")
             with suppress(DocumentError):
                 former = own.read_certificate(path)
-                hosts, uris = hosts or own.hosts_of(former), own.uris_of(former) or uris
+                hosts, uris = hosts or hosts_of(former), uris_of(former) or uris
             for old in (folder.key(server), path):
                 with suppress(FileNotFoundError):
                     old.replace(f"{old}.old")
@@ -109,7 +110,7 @@ def distrust(client: Annotated[str, typer.Argument(metavar="THUMBPRINT")], acces
 
 
 def _one(given: str, among: dict[Path, Certificate], kind: str) -> Certificate:
-    from stallverk.panel.access.certificates import thumbprint
+    from stallverk.opcua.certificates import thumbprint
 
     start = given.lower().replace(":", "").replace(" ", "")
     found = {one for one in among.values() if thumbprint(one).startswith(start)}
@@ -128,7 +129,7 @@ def _remove(certificate: Certificate, among: dict[Path, Certificate]) -> None:
 
 
 def _described(kind: str, certificate: Certificate) -> str:
-    from stallverk.panel.access.certificates import hosts_of, thumbprint, uris_of
+    from stallverk.opcua.certificates import hosts_of, thumbprint, uris_of
 
     names = [certificate.subject.rfc4514_string(), *uris_of(certificate), *hosts_of(certificate)]
     line = f"{kind:<9}{thumbprint(certificate)}  until {certificate.not_valid_after_utc:%Y-%m-%d}  "

@@ -17,7 +17,6 @@ def command(
 ) -> None:
     """Serve the simulated field at a map's addresses, until SIGTERM or Ctrl-C."""
     import asyncio
-    import signal
     from dataclasses import replace
 
     import structlog
@@ -25,6 +24,7 @@ def command(
     from stallverk.documents import BadValue, suggest
     from stallverk.executor.logs import logging_to_stderr
     from stallverk.rig.live_field import live_field
+    from stallverk.system.signals import on_stop_signal
 
     from ._wired import load_wired
 
@@ -40,8 +40,7 @@ def command(
 
     async def serve() -> None:
         stop = asyncio.Event()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, stop.set)
+        on_stop_signal(lambda _: stop.set())
         async with live_field(loaded, io_map, control):
             devices = {device.name: device.endpoint for device in io_map.devices}
             structlog.get_logger().info("field listening", station=loaded.name, devices=devices)

@@ -28,18 +28,18 @@ _WORDS = {True: "on", False: "off", None: "stale"}
 def skeleton(
     station: StationArgument,
     protocol: Annotated[
-        str, typer.Option(metavar="NAME", help="modbus-tcp, modbus-rtu, modbus-server or opcua.")
+        str, typer.Option(metavar="NAME", help="The device's protocol, as a map names it.")
     ] = "modbus-tcp",
     output: OutputOption = "",
 ) -> None:
     """Write an I/O map that wires every input and output of a station, to be edited."""
-    from stallverk.field.skeleton import PROTOCOLS, skeleton
+    from stallverk.field.skeleton import SKELETONS, skeleton
     from stallverk.station import load
 
     from ._output import output_to
 
-    if protocol not in PROTOCOLS:
-        refuse(f"unknown protocol '{protocol}'; choose from {', '.join(PROTOCOLS)}")
+    if protocol not in SKELETONS:
+        refuse(f"unknown protocol '{protocol}'; choose from {', '.join(SKELETONS)}")
     text = skeleton(load(station).network, protocol)
     with output_to(output) as out:
         out.write(text)
@@ -91,13 +91,18 @@ def watch(
     from fnmatch import filter as matching
 
     from stallverk.documents import BadValue, suggest
-    from stallverk.field.link.device import LinkDevice
+    from stallverk.field.protocols import PROTOCOLS
     from stallverk.field.readings import Reading
     from stallverk.field.skeleton import meaning
     from stallverk.field.watching import WatchRefused, watch
 
     network, io_map = _load(station, io)
-    linked = {w.name for device in io_map.devices if isinstance(device, LinkDevice) for w in device.inputs}
+    linked = {
+        w.name
+        for device in io_map.devices
+        if PROTOCOLS[device.protocol].joins_stations
+        for w in device.inputs
+    }
     chosen: set[str] = set()
     for pattern in names or ["*"]:
         if not (found := set(matching(io_map.wired, pattern))):
@@ -150,7 +155,7 @@ def pulse(
     from stallverk.documents import BadValue, format_duration, parse_duration, suggest
     from stallverk.field.claims import BusClaims
     from stallverk.field.commissioning import pulse
-    from stallverk.field.link.device import LinkDevice
+    from stallverk.field.protocols import PROTOCOLS
 
     _, io_map = _load(station, io)
     outputs = {wire.name: (device, wire) for device in io_map.devices for wire in device.outputs}
@@ -162,7 +167,7 @@ def pulse(
     except BadValue as error:
         refuse(str(error))
     device, wire = outputs[name]
-    if isinstance(device, LinkDevice):
+    if PROTOCOLS[device.protocol].joins_stations:
         refuse(f"{name} {_ON_A_LINK}")
     said = f"{name} is {_WORDS[not wire.safe]} for {format_duration(length)}, at {device.name} {wire.address}"
     with BusClaims([device]) as claims:
@@ -227,14 +232,13 @@ def _run(work: Coroutine[Any, Any, None]) -> None:
     """Until it ends or a signal comes. A second signal does not cut its safe write short."""
     import asyncio
     import logging
-    import signal
 
     from stallverk.field.faults import DeviceFault
+    from stallverk.system.signals import on_stop_signal
 
     async def until_signal() -> None:
         task = asyncio.create_task(work)
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT):
-            asyncio.get_running_loop().add_signal_handler(number, lambda: task.cancelling() or task.cancel())
+        on_stop_signal(task.cancel)
         await asyncio.wait([task])
         if not task.cancelled():
             task.result()

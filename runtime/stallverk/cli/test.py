@@ -11,7 +11,7 @@ from ._common import FAILED, StationArgument, refuse
 
 if TYPE_CHECKING:
     from stallverk.exchange.junit import Result
-    from stallverk.rig.login import Login
+    from stallverk.opcua.login import Login
     from stallverk.simulation import Scenario
     from stallverk.station import Station
 
@@ -68,9 +68,14 @@ def command(
     if opcua is None:
         results = [_simulate(loaded, scenario) for scenario in read]
     else:
-        from stallverk.rig.login import Login
+        from stallverk.opcua.login import Login, Secret
 
-        results = _work(loaded, read, opcua, Login(user, _password(user, password_file), *for_encryption))
+        secret = Secret(text=_password(user, password_file))
+        login = Login(user=user, password=secret if user else None)
+        if all(for_encryption):
+            ours, our_key, theirs = map(str, for_encryption)
+            login = Login("basic256sha256", True, ours, our_key, theirs, user, login.password)
+        results = _work(loaded, read, opcua, login)
     passed, skipped = (sum(r.outcome == outcome for r in results) for outcome in ("passed", "skipped"))
     not_run = f", {skipped} not run" if skipped else ""
     print(f"{passed} passed, {len(results) - passed - skipped} failed{not_run}")
@@ -123,13 +128,13 @@ def _simulate(station: Station, scenario: Scenario) -> Result:
 
 def _work(station: Station, scenarios: list[Scenario], url: str, login: Login) -> list[Result]:
     import asyncio
-    import signal
 
     from stallverk.documents import BadValue
     from stallverk.exchange.junit import Result
     from stallverk.rig.login import CONNECTION_FAULTS, cause_of
     from stallverk.rig.remote import refuse_simulated_steps, remote_rig
     from stallverk.simulation import ScenarioFailed
+    from stallverk.system.signals import on_stop_signal
 
     refuse_simulated_steps(station, scenarios)
     results: list[Result] = []
@@ -139,8 +144,7 @@ def _work(station: Station, scenarios: list[Scenario], url: str, login: Login) -
         nonlocal began
         task = asyncio.current_task()
         assert task
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+        on_stop_signal(task.cancel)
         async with remote_rig(station, url, login=login) as rig:
             await rig.wait_until_scanning()
             await rig.check(scenarios)

@@ -3,11 +3,9 @@
 from .files import beside, bundled, bundled_names, find, read_bytes, read_source
 from .problems import DocumentError, Place, Problem, Problems, Source, printable, suggest
 from .tree import Items, Node, Table, Text, parse_yaml, read_yaml
-from .values import MILLISECOND, SECOND, BadValue, as_yaml, check_name, format_duration, parse_duration
+from .values import BadValue, as_yaml, check_name, format_duration, parse_duration
 
 __all__ = [
-    "MILLISECOND",
-    "SECOND",
     "BadValue",
     "DocumentError",
     "Items",

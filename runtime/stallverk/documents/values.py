@@ -6,8 +6,8 @@ import re
 import unicodedata
 from fractions import Fraction
 
-MILLISECOND = 1_000_000
-SECOND = 1_000 * MILLISECOND
+from stallverk.system.units import MILLISECOND, SECOND
+
 KEYWORDS = frozenset({"and", "or", "not", "true", "false"})
 
 _LONGEST_NAME = 200

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import structlog
 
-from stallverk.field.sockets import is_trusted_peer, user_of_peer
+from stallverk.system.sockets import is_trusted_peer, user_of_peer
 
 from . import link
 from .controls import Refused

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Set
 
-from stallverk.documents import SECOND
 from stallverk.engine import Engine
+from stallverk.system.units import SECOND
 
 SPRING_BACK = SECOND
 MOST_QUEUED_PRESSES = 100

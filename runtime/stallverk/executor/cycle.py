@@ -17,10 +17,11 @@ from typing import Any, Literal
 import structlog
 
 from stallverk.circuits import COLD, Network
-from stallverk.documents import MILLISECOND, SECOND
 from stallverk.engine import Engine, Notices
 from stallverk.field import IoMap, Wire
-from stallverk.field.drivers import make_drivers
+from stallverk.field.protocols import make_drivers
+from stallverk.system.clock import sleep_until
+from stallverk.system.units import MILLISECOND, SECOND
 
 from .controls import Controls, Refused
 from .forces import Forces
@@ -30,7 +31,7 @@ from .journal.recorder import Recorder
 from .outputs import Outputs
 from .reports import Reports
 from .retained import Keeper, Storage
-from .timing import Statistics, sleep_until
+from .timing import Statistics
 from .wired_controls import WiredControls
 
 State = Literal["starting", "running", "tripped"]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import fcntl
 import itertools
 import os
 import time
@@ -10,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from stallverk.documents import BadValue
+from stallverk.system.files import lock, sync_folder
 
 # A process that has just been killed may take a moment to let go.
 _SECONDS_TO_WAIT = 1.0
@@ -21,7 +21,7 @@ def take_folder(path: Path) -> int:
         missing = [folder for folder in (path, *path.parents) if not folder.exists()]
         path.mkdir(parents=True, exist_ok=True)
         for folder in missing:
-            _sync(folder.parent)
+            sync_folder(folder.parent)
         descriptor = os.open(path, os.O_RDONLY | os.O_DIRECTORY)
     except OSError as error:
         cause = "it is not a folder" if isinstance(error, FileExistsError) else str(error.strerror).lower()
@@ -40,7 +40,7 @@ def _lock(descriptor: int, path: Path) -> None:
     deadline = time.monotonic() + _SECONDS_TO_WAIT
     while True:
         try:
-            return fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return lock(descriptor, waits=False)
         except BlockingIOError:
             if time.monotonic() > deadline:
                 hint = "stop it first, or give each station a folder of its own"
@@ -50,14 +50,6 @@ def _lock(descriptor: int, path: Path) -> None:
             time.sleep(0.02)
         except OSError as error:
             raise BadValue(f"the state folder {path} cannot be locked: {error.strerror}") from None
-
-
-def _sync(folder: Path) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def keep_aside(path: Path, *companions: str) -> Path:

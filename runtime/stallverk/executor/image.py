@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from stallverk.documents import MILLISECOND, SECOND, format_duration
+from stallverk.documents import format_duration
 from stallverk.field import Wire
 from stallverk.field.driver import Driver
 from stallverk.field.faults import listed
+from stallverk.system.clock import time_suspended
+from stallverk.system.units import MILLISECOND, SECOND
 
 from .inputs import Input
 from .link import DeviceState
 from .outputs import Outputs
 from .reports import Reports
-from .timing import time_suspended
 
 # A new cause must last before it is told, since one fault can show in several ways by turns.
 _NEW_CAUSE_LASTS = 2 * SECOND

@@ -19,8 +19,9 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from stallverk.circuits import Network
-from stallverk.documents import SECOND, BadValue, format_duration
+from stallverk.documents import BadValue, format_duration
 from stallverk.engine import Engine
+from stallverk.system.units import SECOND
 
 from .folder import keep_aside
 from .reports import Reports

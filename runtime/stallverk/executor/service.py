@@ -6,7 +6,6 @@ import asyncio
 import gc
 import os
 import pickle
-import signal
 import sys
 import time
 from pathlib import Path
@@ -18,14 +17,15 @@ from stallverk.field import IoMap
 from stallverk.field.claims import BusClaims
 from stallverk.field.readings import share_readings
 from stallverk.station import Station
+from stallverk.system.clock import precise_loop
+from stallverk.system.notify import Notifier
+from stallverk.system.signals import on_stop_signal
 
 from .console import serve_console
 from .cycle import Executor
 from .link import Setup
-from .notify import Notifier
 from .retained import Storage
 from .supervisor import supervise_panel
-from .timing import precise_loop
 
 _PANEL_MODULE = "stallverk.panel"
 # How long the log's thread may keep the interpreter from the scan. The default is half a 10 ms period.
@@ -101,14 +101,9 @@ async def _serve(
     stop = asyncio.Event()
     faults: list[BaseException | None] = []
 
-    def on_signal(number: int, _frame: object) -> None:
-        # The handlers stay to the very end, so that a second Ctrl-C cannot cut the safe write short.
-        if not loop.is_closed():
-            loop.call_soon_threadsafe(ask_to_stop, number)
-
-    def ask_to_stop(number: int) -> None:
+    def ask_to_stop(name: str) -> None:
         if not stop.is_set():
-            log.info("stopping", signal=signal.Signals(number).name)
+            log.info("stopping", signal=name)
             stop.set()
 
     def on_fault(_loop: object, context: dict[str, object]) -> None:
@@ -116,9 +111,7 @@ async def _serve(
         faults.append(error if isinstance(error, BaseException) else RuntimeError(context["message"]))
         stop.set()
 
-    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT, signal.SIGHUP):
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
-            signal.signal(number, on_signal)
+    on_stop_signal(ask_to_stop)
     loop.set_exception_handler(on_fault)
 
     tasks = [asyncio.create_task(executor.run())]

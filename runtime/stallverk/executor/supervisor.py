@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import asyncio
+from functools import partial
 
 import structlog
 
-from stallverk.field.children import child_process
+from stallverk.system.children import child_process, keep_running
 
 from . import link
 from .cycle import Executor
@@ -20,23 +20,19 @@ log = structlog.get_logger()
 
 async def supervise_panel(executor: Executor, module: str, setup: bytes) -> None:
     """Run `module` as the panel until cancelled, and anew whenever it ends. `setup` is its first frame."""
-    delay = _FIRST_DELAY
-    while True:
-        try:
-            if await _run_once(executor, module, setup):
-                delay = _FIRST_DELAY
-        except OSError as error:
-            log.error("panel cannot start", cause=str(error))
-        await asyncio.sleep(delay)
-        delay = min(2 * delay, _LONGEST_DELAY)
+    await keep_running(partial(_run_once, executor, module, setup), _FIRST_DELAY, _LONGEST_DELAY)
 
 
 async def _run_once(executor: Executor, module: str, setup: bytes) -> bool:
-    """Returns whether the panel had started. One that never does is retried less and less often."""
-    async with child_process(module) as panel:
-        log.info("panel starting", pid=panel.pid)
-        panel.writer.write(link.frame(setup))
-        publisher = Publisher(executor, panel.reader, panel.writer)
-        cause = await publisher.serve()
+    """Returns whether the panel had started."""
+    try:
+        async with child_process(module) as panel:
+            log.info("panel starting", pid=panel.pid)
+            panel.writer.write(link.frame(setup))
+            publisher = Publisher(executor, panel.reader, panel.writer)
+            cause = await publisher.serve()
+    except OSError as error:
+        log.error("panel cannot start", cause=str(error))
+        return False
     log.error("panel lost", cause=cause, status=panel.status, effect="it is restarted, and the scan goes on")
     return publisher.is_ready

@@ -1,7 +1,7 @@
 """I/O maps, device drivers, and the servers of the simulated field."""
 
 from .maps import load_map, read_map
-from .serving import serve_field
+from .protocols import serve_field
 from .skeleton import loopback_map
 from .wiring import Device, FieldModel, IoMap, Wire
 

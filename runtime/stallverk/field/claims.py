@@ -1,38 +1,18 @@
-"""Marks that a process holds on this machine, so that another can tell what it is using.
-
-A mark is a socket with an abstract name, which ends with its process. Only Linux has such names;
-elsewhere nothing is marked.
-"""
+"""Which processes on this machine are masters of which buses."""
 
 from __future__ import annotations
 
-import errno
-import hashlib
 import socket
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from typing import Any
 
+from stallverk.system.sockets import claim, connect_to_mark
+
 from .wiring import Device
 
 # Stations may share a bus, each with units of its own.
 _MOST_HOLDERS = 16
-
-
-def _address(name: str) -> str:
-    return f"\0stallverk device {hashlib.sha256(name.encode(errors='replace')).hexdigest()}"
-
-
-def claim(name: str) -> socket.socket | None:
-    """The mark lasts until it is closed or its process ends. None if it is taken."""
-    mark = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM)
-    try:
-        mark.bind(_address(name))
-    except OSError as error:
-        if error.errno == errno.EADDRINUSE:
-            mark.close()
-            return None
-    return mark
 
 
 def places_on(devices: Iterable[Device[Any]]) -> dict[str, list[str]]:
@@ -46,14 +26,8 @@ def connect_to_holders(
 ) -> Iterator[tuple[str, socket.socket]]:
     """A connection to each process that has one of these marks. It never waits."""
     for mark in marks:
-        if mark in but:
-            continue
-        connection = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM | socket.SOCK_NONBLOCK)
-        # A holder that is stopped lets its queue fill up, and is a holder all the same.
-        if connection.connect_ex(_address(mark)) in (0, errno.EAGAIN):
+        if mark not in but and (connection := connect_to_mark(mark)):
             yield mark, connection
-        else:
-            connection.close()
 
 
 class BusClaims(ExitStack):

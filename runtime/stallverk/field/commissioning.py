@@ -9,12 +9,12 @@ from contextlib import asynccontextmanager
 from dataclasses import replace
 from typing import Any
 
-from stallverk.documents import SECOND
+from stallverk.system.units import SECOND
 
 from .claims import BusClaims
 from .driver import Driver
-from .drivers import make_drivers
 from .faults import DeviceFault
+from .protocols import make_drivers
 from .readings import SECONDS_BETWEEN_LOOKS, share_readings
 from .wiring import Device, IoMap, Wire
 

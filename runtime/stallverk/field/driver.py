@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any
 
-from stallverk.documents import SECOND
+from stallverk.system.units import SECOND
 
 from .faults import DeviceFault
 from .freshness import LONG_AGO, Freshness

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from stallverk.circuits import Network
 from stallverk.documents import (
-    MILLISECOND,
     DocumentError,
     Items,
     Node,
@@ -33,22 +32,13 @@ from stallverk.documents.shapes import (
     format_version,
     key,
 )
+from stallverk.system.units import MILLISECOND
 
-from .link.device import LinkSpec, check_links
 from .lists import add_lists
-from .modbus.device import ModbusTcpSpec, check_shared_registers
-from .modbus.serial_line import ModbusRtuSpec, check_serial_lines
-from .modbus_server.device import MasterSpec, check_masters
-from .opcua.device import OpcUaSpec, check_shared_nodes
+from .protocols import PROTOCOLS
 from .wiring import Device, DeviceSpec, IoMap, Wire
 
-_PROTOCOLS: Mapping[str, RecordOf[Any]] = {
-    "modbus-tcp": RecordOf(ModbusTcpSpec),
-    "modbus-rtu": RecordOf(ModbusRtuSpec),
-    "modbus-server": RecordOf(MasterSpec),
-    "opcua": RecordOf(OpcUaSpec),
-    "link": RecordOf(LinkSpec),
-}
+_PROTOCOLS = {name: RecordOf(protocol.spec) for name, protocol in PROTOCOLS.items()}
 _LISTS = ListOf(TEXT)
 
 
@@ -104,11 +94,10 @@ def read_map(path: Path, network: Network | None, problems: Problems) -> IoMap:
     scan = network.scan if network else MILLISECOND
     devices = tuple(spec.device(name, scan, problems) for name, spec in file.devices.items())
     _check_collisions(devices, problems)
-    for check in (check_shared_registers, check_serial_lines, check_masters, check_shared_nodes):
-        check(devices, problems)
     if network and is_whole:
         _check_names(tree, network, problems)
-        check_links(devices, network, problems)
+    for protocol in PROTOCOLS.values():
+        protocol.check(devices, network if is_whole else None, problems)
     warnings = tuple(p for p in problems if p.is_warning and p not in earlier)
     return IoMap(path, devices, warnings)
 

@@ -16,9 +16,10 @@ from contextlib import AsyncExitStack, suppress
 from functools import partial
 from typing import Any, NamedTuple
 
+from stallverk.system.sockets import MOST_CLIENTS, is_trusted_peer
+
 from .claims import BusClaims
 from .driver import Driver
-from .sockets import MOST_CLIENTS, is_trusted_peer
 from .wiring import Device, Wire
 
 SECONDS_BETWEEN_LOOKS = 0.01

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import ipaddress
-import os
 import re
 import socket
 import threading
@@ -31,15 +30,6 @@ def parse_own_address(text: str) -> str:
         return str(ipaddress.ip_address(text))
     except ValueError:
         raise BadValue(f"bad address '{text}'", "write one of this machine's IP addresses") from None
-
-
-def format_socket(host: str, port: int) -> str:
-    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-
-
-def cause_of(error: OSError) -> str:
-    text = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or str(error)
-    return text[:1].lower() + text[1:]
 
 
 class Resolver:

@@ -6,7 +6,7 @@ import asyncio
 from collections.abc import Callable
 from typing import Any
 
-from stallverk.documents import SECOND
+from stallverk.system.units import SECOND
 
 from .wiring import COMPLEMENT, HEARTBEAT, Device, FieldModel, Wire
 

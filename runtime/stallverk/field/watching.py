@@ -17,7 +17,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from stallverk.documents import SECOND, format_duration
+from stallverk.documents import format_duration
+from stallverk.system.units import SECOND
 
 from .claims import connect_to_holders, places_on
 from .commissioning import inputs_only, running

@@ -9,8 +9,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
-from stallverk.documents import MILLISECOND, Place, Problem, Problems, Text, format_duration
+from stallverk.documents import Place, Problem, Problems, Text, format_duration
 from stallverk.documents.shapes import BOOLEAN, DURATION, TEXT, MapOf, Record, RecordOf, Scalar, key
+from stallverk.system.units import MILLISECOND
 
 A = TypeVar("A")
 
@@ -62,6 +63,7 @@ class Device(ABC, Generic[A]):
     """Each protocol adds how its devices are reached. Durations are in nanoseconds."""
 
     name: str
+    protocol: str
     place: Place
     description: str
     stale_after: int
@@ -216,6 +218,7 @@ class DeviceSpec(Record, ABC):
         stale_after = self._stale_after(scan, problems)
         return {
             "name": str(name),
+            "protocol": self.protocol.lower(),
             "place": name.place,
             "description": str(self.description),
             "stale_after": stale_after,

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from stallverk.documents import MILLISECOND, SECOND, Place, Problems, Text
+from stallverk.documents import Place, Problems, Text
+from stallverk.system.units import MILLISECOND, SECOND
 
 from .graph import LINE, End, Layout, LineBlock
 from .syntax import LayoutSpec, LineBlockSpec

@@ -6,7 +6,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from stallverk.documents import MILLISECOND, SECOND, BadValue, Text
+from stallverk.documents import BadValue, Text
 from stallverk.documents.shapes import (
     BOOLEAN,
     DURATION,
@@ -22,6 +22,7 @@ from stallverk.documents.shapes import (
     key,
     number,
 )
+from stallverk.system.units import MILLISECOND, SECOND
 
 _METRES = re.compile(r"([0-9]{1,7}(?:\.[0-9]{1,9}|,[0-9]{1,2})?)\s*m?")
 _OFF = ("none", "false", "no", "off")

@@ -14,7 +14,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCol
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from stallverk.documents import SECOND
+from stallverk.system.units import SECOND
 
 from .mirror import Mirror
 from .settings import PanelSettings

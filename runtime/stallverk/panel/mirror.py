@@ -9,9 +9,9 @@ from collections import deque
 from collections.abc import Awaitable, Callable, Iterable
 from enum import Enum
 
-from stallverk.documents import SECOND
 from stallverk.executor import link
 from stallverk.executor.reports import MOST_RECENT, Alarm, Report
+from stallverk.system.units import SECOND
 
 # Counted in the panel's own life signs, so that a pause of this process is not blamed on the executor.
 _SIGNS_OF_SILENCE = 7

@@ -7,6 +7,7 @@ import gc
 import pickle
 import socket
 from collections.abc import Awaitable, Callable
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 
@@ -15,6 +16,7 @@ import structlog
 from stallverk.documents import DocumentError
 from stallverk.executor import link
 from stallverk.executor.logs import logging_to_stderr
+from stallverk.system.children import keep_running
 
 from .access import Access
 from .alarms import AlarmList
@@ -27,11 +29,11 @@ _LONGEST_DELAY = 30.0
 log = structlog.get_logger()
 
 
-def run(descriptor: int) -> int:
+def run(connection: socket.socket) -> int:
     """Returns the exit status."""
     with logging_to_stderr():
         try:
-            asyncio.new_event_loop().run_until_complete(_serve(socket.socket(fileno=descriptor)))
+            asyncio.new_event_loop().run_until_complete(_serve(connection))
         except* (EOFError, ConnectionError):
             status = 0  # the executor is gone
         except* Exception:
@@ -57,7 +59,9 @@ async def _serve(connection: socket.socket) -> None:
                 await mirror.has_snapshot.wait()
                 await module.serve(mirror, settings, *arguments)
 
-            tasks.create_task(_keep_running(flag, serve))
+            tasks.create_task(
+                keep_running(partial(_serve_once, flag, serve), _SECONDS_BETWEEN_TRIES, _LONGEST_DELAY)
+            )
 
         tasks.create_task(mirror.follow())
         if settings.metrics:
@@ -77,17 +81,15 @@ async def _imported(name: str) -> ModuleType:
         return await asyncio.to_thread(import_module, f"{__package__}.{name}")
 
 
-async def _keep_running(server: str, serve: Callable[[], Awaitable[None]]) -> None:
-    delay, effect = _SECONDS_BETWEEN_TRIES, "it is tried again, and all else goes on"
-    while True:
-        try:
-            await serve()
-        except (DocumentError, OSError) as error:
-            log.error("panel server failed", server=server, cause=str(error), effect=effect)
-        except Exception:
-            log.exception("panel server failed", server=server, cause="internal error", effect=effect)
-        await asyncio.sleep(delay)
-        delay = min(2 * delay, _LONGEST_DELAY)
+async def _serve_once(server: str, serve: Callable[[], Awaitable[None]]) -> bool:
+    effect = "it is tried again, and all else goes on"
+    try:
+        await serve()
+    except (DocumentError, OSError) as error:
+        log.error("panel server failed", server=server, cause=str(error), effect=effect)
+    except Exception:
+        log.exception("panel server failed", server=server, cause="internal error", effect=effect)
+    return False
 
 
 async def _wait_for_port(endpoint: Endpoint, flag: str) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import signal
 import socket
 import tempfile
 import time
@@ -11,12 +10,14 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from stallverk.documents import SECOND, BadValue, format_duration, printable
+from stallverk.documents import BadValue, format_duration, printable
 from stallverk.field import load_map, loopback_map
 from stallverk.simulation import Scenario, ScenarioFailed, SimulatedField
 from stallverk.station import Station
+from stallverk.system.signals import on_stop_signal
+from stallverk.system.units import SECOND
 
-from .child import Child
+from .child import StationProcess
 from .live_field import live_field
 from .tour import find_tour
 
@@ -54,8 +55,7 @@ class Demo:
 
     async def run(self) -> int:
         """Until a signal, or the end of the tour if `once`. Returns the exit status."""
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            asyncio.get_running_loop().add_signal_handler(number, self._stop.set)
+        on_stop_signal(lambda _: self._stop.set())
         with tempfile.TemporaryDirectory(prefix="stallverk-") as folder:
             return await self._run_in(Path(folder))
 
@@ -65,7 +65,7 @@ class Demo:
         async with live_field(self._station, load_map(map_file, self._station.network), control) as field:
             self._greet(port, [f"OPC UA panel     {self._opcua}", f"browser panel    http://{self._web}/"])
             options = ["--io", str(map_file), "--opcua", self._opcua, "--web", self._web]
-            child = await Child.start(
+            child = await StationProcess.start(
                 self._station, [*options, "--warm", "--field-control", control], self._hear
             )
             try:

@@ -18,7 +18,7 @@ from stallverk.simulation import Scenario, SimulatedField
 from stallverk.station import Line
 from stallverk.station.lines import Member
 
-from .child import Child
+from .child import StationProcess
 from .demo import Demo, free_port, worth_telling
 from .line_maps import LineMaps
 from .live_field import control_socket, live_field
@@ -55,7 +55,7 @@ class LineDemo(Demo):
             member: (f"opc.tcp://127.0.0.1:{next(self._ports)}", f"127.0.0.1:{next(self._ports)}")
             for member in others
         }
-        self._children: dict[Member, Child] = {}
+        self._children: dict[Member, StationProcess] = {}
         self._unheard = set(line.members)
         self._rig: LineRig | None = None
 
@@ -91,11 +91,14 @@ class LineDemo(Demo):
         """Returns if the station ends by itself. Only its first start may be warm without saved state."""
         first = ["--warm"]
         while True:
-            child = await Child.start(member.station, [*options, *first], partial(self._hear_from, member))
+            child = await StationProcess.start(
+                member.station, [*options, *first], partial(self._hear_from, member)
+            )
             self._children[member], first = child, []
-            self._say(f"{member.name} runs as process {child.process.pid}.")
+            self._say(f"{member.name} runs as process {child.pid}.")
             await asyncio.wait([child.log])
-            if await child.process.wait() > 0:
+            await child.stop()
+            if child.has_failed:
                 return
             del self._children[member]
             self._say(f"{member.name} has been stopped, and starts again in {_SECONDS_DOWN} s.")

@@ -10,11 +10,12 @@ from contextlib import suppress
 
 from asyncua.ua.uaerrors import UaError
 
-from stallverk.documents import MILLISECOND, BadValue
+from stallverk.documents import BadValue
 from stallverk.simulation import Runner, Scenario, SimulatedField
 from stallverk.simulation.runner import contacts_read
 from stallverk.station import Line, Station
 from stallverk.station.lines import Member
+from stallverk.system.units import MILLISECOND
 
 from .remote import remote_rig
 

@@ -15,13 +15,15 @@ from asyncua.common.node import Node
 from asyncua.ua.attribute_ids import AttributeIds
 
 from stallverk.circuits import COLD, is_hidden
-from stallverk.documents import MILLISECOND, BadValue, Problems
+from stallverk.documents import BadValue, Problems
+from stallverk.opcua.login import Login
 from stallverk.simulation import Runner, Scenario, ScenarioFailed, SimulatedField
 from stallverk.simulation.runner import contacts_read
 from stallverk.simulation.scenarios import needs_field
 from stallverk.station import Station
+from stallverk.system.units import MILLISECOND
 
-from .login import CONNECTION_FAULTS, Login, connected
+from .login import CONNECTION_FAULTS, connected
 
 _PUBLISH_MS = 20
 _POLL = 0.01

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from stallverk.circuits import Expr, all_of, contacts_of, evaluate, negate, render
-from stallverk.documents import MILLISECOND, BadValue, Problem, format_duration
+from stallverk.documents import BadValue, Problem, format_duration
 from stallverk.engine import reasons
 from stallverk.station import Station
+from stallverk.system.units import MILLISECOND
 
 from .actions import act_on_field
 from .model import SimulatedField

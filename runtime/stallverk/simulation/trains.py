@@ -13,8 +13,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from stallverk.documents import SECOND, BadValue
+from stallverk.documents import BadValue
 from stallverk.layout import BUFFER, LINE, End, Layout, Leg, Piece, Signal
+from stallverk.system.units import SECOND
 
 from .agenda import Agenda
 from .machines import PointMachine

@@ -7,9 +7,10 @@ from collections import deque
 from collections.abc import Callable
 
 from stallverk.circuits import COLD, is_hidden, valid
-from stallverk.documents import SECOND, suggest
+from stallverk.documents import suggest
 from stallverk.engine import Engine, Notices
 from stallverk.station import Station
+from stallverk.system.units import SECOND
 
 from .model import SimulatedField
 

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from stallverk.circuits import is_hidden
-from stallverk.documents import SECOND, Source
+from stallverk.documents import Source
 from stallverk.engine.history import History
 from stallverk.station import Station
 from stallverk.station.questions import Inquiry
+from stallverk.system.units import SECOND
 
 from .normal import SECONDS_TO_SETTLE
 from .runner import Runner, ScenarioFailed

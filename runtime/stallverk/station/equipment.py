@@ -12,9 +12,10 @@ from dataclasses import dataclass
 
 from stallverk.circuits import Compiler, Network
 from stallverk.circuits.syntax import RELAYS, Circuits, ElementSpec, Group, RelaySpec
-from stallverk.documents import SECOND, Place, Problems, Text
+from stallverk.documents import Place, Problems, Text
 from stallverk.documents.shapes import DURATION, Record, key
 from stallverk.layout import Layout
+from stallverk.system.units import SECOND
 
 #: The outputs of a signal that let a movement pass it. Trains obey the first, shunting all.
 PASSABLE = ("proceed", "shunt", "caution", "unused")

@@ -9,13 +9,14 @@ from pathlib import Path
 from stallverk.circuits import FORMULA, Compiler, Formula
 from stallverk.circuits.library import collect_groups, read_circuits
 from stallverk.circuits.syntax import Circuits, GroupFile
-from stallverk.documents import MILLISECOND, SECOND, DocumentError, Problems, Text, find
+from stallverk.documents import DocumentError, Problems, Text, find
 from stallverk.documents.memory import without_collection
 from stallverk.documents.shapes import DURATION, TEXT, MapOf, RecordOf, key
 from stallverk.layout import Layout, Route, derive_routes, read_layout
 from stallverk.layout.syntax import LayoutSpec
 from stallverk.signalling import field_equipment, standard_groups, wire_interlocking
 from stallverk.signalling.line_block import LineBlockWiring, wire_block_post
+from stallverk.system.units import MILLISECOND, SECOND
 
 from .equipment import FieldSpec, describe_equipment
 from .lines import LineSpec, join_stations, read_members

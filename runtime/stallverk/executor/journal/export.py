@@ -8,8 +8,9 @@ from datetime import datetime
 from itertools import chain
 from typing import TextIO
 
-from stallverk.documents import SECOND, BadValue, parse_duration, printable
+from stallverk.documents import BadValue, parse_duration, printable
 from stallverk.documents.csv_text import write_csv as write_rows
+from stallverk.system.units import SECOND
 
 from .reader import Change, Entry
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from stallverk.documents import SECOND
 from stallverk.engine.history import History
 from stallverk.station import Station
+from stallverk.system.units import SECOND
 
 from .reader import Journal, JournalError, State
 

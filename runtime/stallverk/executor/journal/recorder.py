@@ -12,8 +12,8 @@ import time
 from collections import deque
 from pathlib import Path
 
-from stallverk.documents import SECOND
 from stallverk.engine import Engine
+from stallverk.system.units import SECOND
 
 from ..folder import keep_aside
 from ..reports import Alarm, Report, Reports

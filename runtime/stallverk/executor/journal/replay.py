@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from stallverk.circuits import COLD, Network, is_hidden
-from stallverk.documents import SECOND
 from stallverk.engine import Engine, reasons
+from stallverk.system.units import SECOND
 
 from .reader import Journal, Scanned, State
 

@@ -10,11 +10,12 @@ from stallverk.circuits import Network
 from stallverk.documents import BadValue, Problems, Text, check_name, format_duration
 from stallverk.documents.shapes import Scalar, choice, integer, key
 from stallverk.layout.syntax import LINK_AGE
+from stallverk.opcua.login import SecuritySpec
 from stallverk.signalling.line_block import GUARD, WIRES
 
 from ..modbus.device import ModbusTcpDevice, ModbusTcpSpec
 from ..opcua.device import OpcUaDevice, OpcUaSpec, url_of
-from ..opcua.login import SecuritySpec
+from ..protocol import FieldProtocol
 from ..resolver import parse_host, parse_own_address
 from ..wiring import Device, DeviceSpec
 from .frame import MOST_WIRES, NAME_BYTES
@@ -113,8 +114,10 @@ class LinkSpec(SecuritySpec, DeviceSpec):
         return ModbusTcpSpec(**both, host=self.host, port=self.port).device(name, scan, Problems())
 
 
-def check_links(devices: Sequence[Device[Any]], network: Network, problems: Problems) -> None:
+def check_links(devices: Sequence[Device[Any]], network: Network | None, problems: Problems) -> None:
     """A line block is safe only if its wires are not crossed, and no value outlives its guard."""
+    if network is None:
+        return
     listening: dict[tuple[str, int], Device[Any]] = {}
     carriers: dict[str, Device[Any]] = {}
     for device in devices:
@@ -148,3 +151,6 @@ def check_links(devices: Sequence[Device[Any]], network: Network, problems: Prob
                     f"but the link_age of {end} is {format_duration(age)}",
                     "both ends could then clear together: lower stale_after, or raise link_age",
                 )
+
+
+LINK = FieldProtocol("link", LinkSpec, __package__, check=check_links, joins_stations=True)

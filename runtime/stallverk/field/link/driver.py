@@ -10,9 +10,11 @@ from __future__ import annotations
 import asyncio
 import secrets
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 
-from stallverk.documents import SECOND, format_duration
+from stallverk.documents import format_duration
+from stallverk.system.units import SECOND
 
 from ..driver import Driver
 from ..faults import DeviceFault
@@ -114,3 +116,7 @@ class LinkDriver(Driver):
             self.reading.failed(f"the life sign of {device.peer} stands still")
         else:
             self.reading.failed(f"{device.peer} does not echo our life sign")
+
+
+def make_drivers(devices: Sequence[LinkDevice], _gives_way: bool) -> list[LinkDriver]:
+    return list(map(LinkDriver, devices))

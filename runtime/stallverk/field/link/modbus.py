@@ -5,6 +5,8 @@ from __future__ import annotations
 import asyncio
 import struct
 
+from stallverk.system.sockets import cannot_listen
+
 from ..driver import RETRY_SECONDS
 from ..faults import DeviceFault
 from ..modbus.addresses import Area
@@ -13,7 +15,6 @@ from ..modbus.device import ModbusTcpDevice
 from ..modbus.listener import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, Listener, Refusal
 from ..modbus.requests import parse_request
 from ..modbus.schedule import Requester
-from ..sockets import cannot_listen
 from .frame import SIZE, Frame
 
 REGISTERS = SIZE // 2

@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import time
 
-from stallverk.documents import SECOND
+from stallverk.system.units import SECOND
 
 from ..opcua.device import OpcUaDevice
 from ..opcua.remote import Worker

@@ -11,11 +11,11 @@ from asyncua import ua
 from asyncua.ua.attribute_ids import AttributeIds
 
 from stallverk.documents import BadValue
+from stallverk.opcua.login import Login
+from stallverk.system.sockets import cannot_listen
 
-from ..opcua.channel import Answer, Channel
-from ..opcua.login import Login
+from ..opcua.channel import Channel, Reply
 from ..opcua.worker import work
-from ..sockets import cannot_listen
 from .frame import SIZE
 from .opcua_server import FRAME, NAMESPACE, FrameServer
 
@@ -30,7 +30,7 @@ class _End:
     def hear(self, frame: str) -> None:
         self._server.offer(bytes.fromhex(frame))
 
-    async def carry_out(self, what: str, *arguments: str) -> Answer:
+    async def carry_out(self, what: str, *arguments: str) -> Reply:
         if what == "set up":
             await self._server.build()
             return {}

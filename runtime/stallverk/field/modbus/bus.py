@@ -12,7 +12,8 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from stallverk.documents import SECOND, format_duration
+from stallverk.documents import format_duration
+from stallverk.system.units import SECOND
 
 from ..driver import RETRY_SECONDS
 from ..faults import DeviceFault, Unconfirmed

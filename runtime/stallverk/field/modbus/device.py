@@ -7,10 +7,13 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from stallverk.documents import MILLISECOND, SECOND, Problems, Text, format_duration
+from stallverk.documents import Problems, Text, format_duration
 from stallverk.documents.shapes import BOOLEAN, DURATION, RecordOf, Scalar, choice, integer, key
+from stallverk.system.sockets import format_socket
+from stallverk.system.units import MILLISECOND, SECOND
 
-from ..resolver import format_socket, parse_host
+from ..protocol import FieldProtocol, Skeleton
+from ..resolver import parse_host
 from ..wiring import Device, DeviceSpec, Wire
 from .addresses import Address, Area, parse_address
 from .profile import Watchdog, WatchdogSpec
@@ -194,7 +197,7 @@ class ModbusTcpSpec(ModbusSpec):
         return device
 
 
-def check_shared_registers(devices: Iterable[Device[Any]], problems: Problems) -> None:
+def check_shared_registers(devices: Iterable[Device[Any]], _network: object, problems: Problems) -> None:
     """An entry that writes a register whole clears the bits that another entry has in it."""
     owners: dict[Hashable, tuple[ModbusDevice, Wire[Address]]] = {}
     for device in (device for device in devices if isinstance(device, ModbusDevice)):
@@ -257,3 +260,18 @@ def warn_of_mixed_notation(spec: DeviceSpec, problems: Problems) -> None:
                 meant = f"for {area} {int(match[1]) - first}, write {match[1]} alone"
                 message = f"'{text}' is address {match[1]} on the wire, not in a manual"
                 problems.warn(text.place, message, f"{meant}; if it is meant, write it in hex")
+
+
+WATCHDOG_ADVICE = (
+    "# Without one of these, outputs stay as they are if Stallverk dies:",
+    "# watchdog: wago-750    # or beckhoff-bk9000, moxa-e1200, advantech-adam-6000, generic, or your own",
+    "# heartbeat: coil {count}",
+)
+_KEYS = ("host: 127.0.0.1", "port: 5020", "unit: 1", *WATCHDOG_ADVICE)
+MODBUS_TCP = FieldProtocol(
+    "modbus-tcp",
+    ModbusTcpSpec,
+    __package__,
+    Skeleton(_KEYS, "discrete {number}", "coil {number}"),
+    check_shared_registers,
+)

@@ -12,7 +12,7 @@ from collections.abc import Awaitable, Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from stallverk.documents import MILLISECOND
+from stallverk.system.units import MILLISECOND
 
 from ..driver import Driver
 from ..faults import DeviceFault, Unconfirmed

@@ -14,7 +14,7 @@ from typing import NamedTuple, Protocol
 from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
-from stallverk.documents import SECOND
+from stallverk.system.units import SECOND
 
 from ..faults import DeviceFault
 from ..freshness import LONG_AGO

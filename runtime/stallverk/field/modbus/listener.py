@@ -11,7 +11,8 @@ import time
 from collections.abc import Callable, Collection
 from typing import cast
 
-from ..sockets import MOST_CLIENTS
+from stallverk.system.sockets import MOST_CLIENTS
+
 from .framing import TCP_HEAD
 
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE, BUSY, NO_SUCH_UNIT = 1, 2, 3, 6, 11

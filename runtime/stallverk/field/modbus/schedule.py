@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from stallverk.documents import MILLISECOND, SECOND
+from stallverk.system.units import MILLISECOND, SECOND
 
 from .device import ModbusDevice
 from .framing import Attempt

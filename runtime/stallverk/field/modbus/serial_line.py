@@ -9,11 +9,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from stallverk.documents import MILLISECOND, SECOND, BadValue, Problems, Text, format_duration
+from stallverk.documents import BadValue, Problems, Text, format_duration
 from stallverk.documents.shapes import BOOLEAN, Scalar, choice, integer, key
+from stallverk.system.units import MILLISECOND, SECOND
 
+from ..protocol import FieldProtocol, Skeleton
 from ..wiring import Device
-from .device import ModbusDevice, ModbusSpec
+from .device import WATCHDOG_ADVICE, ModbusDevice, ModbusSpec
 
 _STANDARD_BAUD = 19200
 # At the standard speed or above. It is longer in proportion on a slower line.
@@ -87,7 +89,7 @@ class ModbusRtuSpec(ModbusSpec):
         return device
 
 
-def check_serial_lines(devices: Iterable[Device[Any]], problems: Problems) -> None:
+def check_serial_lines(devices: Iterable[Device[Any]], _network: object, problems: Problems) -> None:
     """Entries on one port must agree about the line, and the line must be quick enough for them."""
     lines: dict[str, list[ModbusRtuDevice]] = {}
     for device in devices:
@@ -124,3 +126,14 @@ def _shortest_round(device: ModbusRtuDevice) -> int:
         + max(device.line.gap, device.pause)
         for request in (*(block.request for block in reads), *(block.request for block in writes))
     )
+
+
+_PORT = "port: line.tty    # the simulated field makes this; an adapter is under /dev/serial/by-id"
+_KEYS = (_PORT, "baud: 19200", "parity: even", "unit: 1", *WATCHDOG_ADVICE)
+MODBUS_RTU = FieldProtocol(
+    "modbus-rtu",
+    ModbusRtuSpec,
+    __package__,
+    Skeleton(_KEYS, "discrete {number}", "coil {number}"),
+    check_serial_lines,
+)

@@ -13,8 +13,9 @@ from contextlib import suppress
 
 import serial
 
+from stallverk.system.sockets import cause_of
+
 from ..faults import DeviceFault
-from ..resolver import cause_of
 from .serial_line import SerialLine
 from .transport import Loser, Receiver
 

@@ -12,9 +12,9 @@ from pymodbus.framer import FramerRTU
 from pymodbus.pdu import DecodePDU
 
 from stallverk.documents import DocumentError
+from stallverk.system.sockets import cause_of
 
 from ..faults import DeviceFault
-from ..resolver import cause_of
 from .framing import RTU_OVERHEAD
 from .serial_line import ModbusRtuDevice
 from .serial_port import open_port

@@ -6,12 +6,12 @@ import asyncio
 from collections.abc import Callable, Sequence
 from typing import Protocol, cast
 
-from stallverk.documents import SECOND, format_duration
+from stallverk.documents import format_duration
+from stallverk.system.sockets import cause_of, claim, drop_late_writes
+from stallverk.system.units import SECOND
 
-from ..claims import claim
 from ..faults import DeviceFault
-from ..resolver import Resolver, cause_of
-from ..sockets import drop_late_writes
+from ..resolver import Resolver
 from .device import ModbusTcpDevice
 
 Receiver = Callable[[bytes], None]

@@ -6,7 +6,8 @@ import asyncio
 import time
 from collections.abc import Awaitable, Callable, Iterable
 
-from stallverk.documents import SECOND, format_duration
+from stallverk.documents import format_duration
+from stallverk.system.units import SECOND
 
 from ..driver import RETRY_SECONDS
 from ..freshness import Freshness

@@ -9,10 +9,12 @@ from typing import Any
 
 from stallverk.documents import Problems, Text
 from stallverk.documents.shapes import ListOf, Scalar, choice, integer, key
+from stallverk.system.sockets import format_socket
 
 from ..modbus.addresses import Address, parse_address
 from ..modbus.device import warn_of_mixed_notation
-from ..resolver import format_socket, parse_own_address
+from ..protocol import HEARTBEAT_ADVICE, FieldProtocol, Skeleton
+from ..resolver import parse_own_address
 from ..wiring import Device, DeviceSpec, Wire
 
 _ADDRESS = Scalar("an IP address", parse_own_address)
@@ -81,7 +83,7 @@ class MasterSpec(DeviceSpec):
         return device
 
 
-def check_masters(devices: Iterable[Device[Any]], problems: Problems) -> None:
+def check_masters(devices: Iterable[Device[Any]], _network: object, problems: Problems) -> None:
     """Entries on one port share a server, and are told apart by their units."""
     ports: dict[int, list[MasterDevice]] = {}
     for device in (device for device in devices if isinstance(device, MasterDevice)):
@@ -95,3 +97,14 @@ def check_masters(devices: Iterable[Device[Any]], problems: Problems) -> None:
             elif device.masters != other.masters:
                 problems.error(device.place, clash, "give them the same 'master'")
         ports[device.port].append(device)
+
+
+_HOST = "host: 127.0.0.1    # where Stallverk listens; for a PLC, this machine's address"
+_KEYS = (_HOST, "port: 5020", "# master: 192.168.0.20", HEARTBEAT_ADVICE, "# heartbeat: discrete {count}")
+MODBUS_SERVER = FieldProtocol(
+    "modbus-server",
+    MasterSpec,
+    __package__,
+    Skeleton(_KEYS, "coil {number}", "discrete {number}"),
+    check_masters,
+)

@@ -10,7 +10,9 @@ import asyncio
 import time
 from collections.abc import Iterable, Sequence
 
-from stallverk.documents import MILLISECOND, format_duration
+from stallverk.documents import format_duration
+from stallverk.system.sockets import cannot_listen
+from stallverk.system.units import MILLISECOND
 
 from ..driver import RETRY_SECONDS, Driver
 from ..faults import DeviceFault
@@ -18,7 +20,6 @@ from ..freshness import LONG_AGO, Freshness
 from ..modbus.addresses import Address, Area
 from ..modbus.listener import BUSY, ILLEGAL_ADDRESS, NO_SUCH_UNIT, Listener, Refusal
 from ..modbus.requests import Request, parse_request
-from ..sockets import cannot_listen
 from ..wiring import Wire
 from .device import MasterDevice
 
@@ -28,7 +29,7 @@ _DRAINING = 50 * MILLISECOND
 Cell = tuple[Area, int]
 
 
-def make_drivers(devices: Sequence[MasterDevice]) -> list[MasterDriver]:
+def make_drivers(devices: Sequence[MasterDevice], _gives_way: bool) -> list[MasterDriver]:
     """A driver for each device. Those on one port share its server."""
     servers = {device.bus: _Server(device) for device in devices}
     return [MasterDriver(device, servers[device.bus]) for device in devices]

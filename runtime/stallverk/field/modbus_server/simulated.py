@@ -9,7 +9,7 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import replace
 
-from stallverk.documents import SECOND
+from stallverk.system.units import SECOND
 
 from ..modbus.device import Limits, ModbusTcpDevice
 from ..modbus.driver import ModbusDriver, make_drivers
@@ -25,6 +25,7 @@ def _as_its_master_sees_it(device: MasterDevice) -> ModbusTcpDevice:
     loopback = "127.0.0.1" if listening.version == 4 else "::1"
     return ModbusTcpDevice(
         name=device.name,
+        protocol="modbus-tcp",
         place=device.place,
         description="",
         stale_after=device.stale_after,

@@ -7,7 +7,8 @@ from typing import TypeVar
 
 from asyncua import ua
 from asyncua.ua.status_codes import StatusCodes
-from asyncua.ua.uaerrors._base import UaError, UaStatusCodeError
+
+from stallverk.opcua.client import UaError, UaStatusCodeError
 
 Q = TypeVar("Q")
 R = TypeVar("R", ua.DataValue, ua.StatusCode)

@@ -10,12 +10,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 
-from stallverk.documents import MILLISECOND, SECOND, BadValue, Problems, Text
+from stallverk.documents import BadValue, Problems, Text
 from stallverk.documents.shapes import DURATION, TEXT, Scalar, choice, key
+from stallverk.opcua.login import Login, SecretShape, SecretSpec, SecuritySpec
+from stallverk.system.units import MILLISECOND, SECOND
 
+from ..protocol import HEARTBEAT_ADVICE, FieldProtocol, Skeleton
 from ..resolver import parse_host
 from ..wiring import Device, DeviceSpec, Wire
-from .login import Login, SecretShape, SecretSpec, SecuritySpec
 
 _PARTS = r"(?:(?i:bit) *([0-9]{1,3}) +of +)?(?:(?i:element) *([0-9]{1,5}) +of +)?"
 _NODE = re.compile(_PARTS + r"(?:ns=([0-9]{1,5});|nsu=([^;]+);)?([isgb])=(.+)", re.DOTALL)
@@ -150,7 +152,7 @@ class OpcUaSpec(SecuritySpec, DeviceSpec):
             )
 
 
-def check_shared_nodes(devices: Iterable[Device[Any]], problems: Problems) -> None:
+def check_shared_nodes(devices: Iterable[Device[Any]], _network: object, problems: Problems) -> None:
     """Writing a part of a node may mean writing the whole back, which can undo others' changes."""
     servers = [device for device in devices if isinstance(device, OpcUaDevice)]
     first: dict[Hashable, Wire[NodeAddress]] = {}
@@ -171,3 +173,9 @@ def check_shared_nodes(devices: Iterable[Device[Any]], problems: Problems) -> No
             elif address != address.node and output is not wire and (writer is not device or is_input_bit):
                 hint = "writing that could undo a change of this; give the outputs a node of their own"
                 problems.error(wire.place, f"{wire.label} shares a node with the output {output.label}", hint)
+
+
+_KEYS = ("url: opc.tcp://127.0.0.1:4841", HEARTBEAT_ADVICE, "# heartbeat: ns=2;s=Heartbeat")
+OPCUA = FieldProtocol(
+    "opcua", OpcUaSpec, __package__, Skeleton(_KEYS, "ns=2;s={name}", "ns=2;s={name}"), check_shared_nodes
+)

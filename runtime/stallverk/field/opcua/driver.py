@@ -13,7 +13,7 @@ import time
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
-from stallverk.documents import MILLISECOND
+from stallverk.system.units import MILLISECOND
 
 from ..driver import Driver, set_bits
 from ..faults import DeviceFault, Unconfirmed, listed
@@ -215,3 +215,7 @@ class OpcUaDriver(Driver):
     async def _connect(self) -> None:
         if await self._worker.connect():
             self._rewritten = 0
+
+
+def make_drivers(devices: Sequence[OpcUaDevice], _gives_way: bool) -> list[OpcUaDriver]:
+    return list(map(OpcUaDriver, devices))

@@ -7,9 +7,9 @@ import json
 from contextlib import AsyncExitStack, suppress
 from typing import Any
 
-from stallverk.documents import SECOND
+from stallverk.system.children import Child, child_process
+from stallverk.system.units import SECOND
 
-from ..children import Child, child_process
 from ..driver import RETRY_SECONDS
 from ..faults import DeviceFault
 
@@ -37,7 +37,9 @@ class Worker:
         if self.child:
             return
         try:
-            self.child = await self._stack.enter_async_context(child_process(self._module, _LONGEST_LINE))
+            self.child = await self._stack.enter_async_context(
+                child_process(self._module, longest_line=_LONGEST_LINE)
+            )
         except OSError as error:
             raise DeviceFault(f"the OPC UA client cannot be started: {error.strerror}") from None
         await self.ask("set up", *self._facts, patience=_SECONDS_TO_LOAD)

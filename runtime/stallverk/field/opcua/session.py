@@ -11,13 +11,14 @@ from asyncua import ua
 from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.object_ids import ObjectIds
 
+from stallverk.opcua.login import Login
+from stallverk.system.sockets import drop_late_writes
+
 from ..driver import set_bits
 from ..faults import Unconfirmed
-from ..sockets import drop_late_writes
 from .batches import Batches
-from .channel import Answer, Channel
+from .channel import Channel, Reply
 from .device import NodeAddress
-from .login import Login
 from .nodes import SURVEYED, BadPart, Node, bare, level_of, node_id, unfitness, value_of, with_level
 
 _SECONDS_BETWEEN_SURVEYS = 2.0
@@ -81,7 +82,7 @@ class Session:
         self._reads, self._writes = Batches(), Batches()
         self._next_survey = 0.0
 
-    async def carry_out(self, what: str, *arguments: Any) -> Answer:
+    async def carry_out(self, what: str, *arguments: Any) -> Reply:
         try:
             if what == "connect":
                 await self._connect()
@@ -160,7 +161,7 @@ class Session:
 
         return await self._reads.ask(read, questions)
 
-    async def _values(self, wires: _Wires, count: int) -> Answer:
+    async def _values(self, wires: _Wires, count: int) -> Reply:
         await self._survey_if_due()
         nodes = [node for node in wires.nodes.values() if min(node.wires) < count]
         up, faults = 0, dict(wires.faults)
@@ -177,7 +178,7 @@ class Session:
         wanted = sorted(fault for fault in faults.items() if fault[0] < count)
         return {"up": f"{up % (1 << count):x}", "faults": wanted}
 
-    async def _write(self, chosen: str, image: str, until: int | None) -> Answer:
+    async def _write(self, chosen: str, image: str, until: int | None) -> Reply:
         indexes = set(set_bits(int(chosen, 16)))
         faults = {index: fault for index, fault in self._outputs.faults.items() if index in indexes}
         writes = await self._plan_writes(indexes, int(image, 16), faults)

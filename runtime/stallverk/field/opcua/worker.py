@@ -1,4 +1,4 @@
-"""The process that speaks OPC UA for one driver. Its arguments are a socket and the executor's pid."""
+"""The process that speaks OPC UA for one driver."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from ..children import join_parent
+from stallverk.system.children import socket_to_parent
 
 
 async def _serve(connection: socket.socket, make: Callable[..., Any]) -> None:
@@ -40,10 +40,9 @@ async def _serve(connection: socket.socket, make: Callable[..., Any]) -> None:
 def work(make: Callable[..., Any]) -> None:
     """`make` gets the set-up. Its result carries out requests in turn, and hears news at once."""
     logging.disable(logging.CRITICAL)  # every fault goes to the executor, which logs it once
-    if connection := join_parent():
-        with suppress(EOFError, ConnectionError, json.JSONDecodeError):  # the executor is gone
-            asyncio.new_event_loop().run_until_complete(_serve(connection, make))
-        os._exit(0)
+    with suppress(EOFError, ConnectionError, json.JSONDecodeError):  # the executor is gone
+        asyncio.new_event_loop().run_until_complete(_serve(socket_to_parent(), make))
+    os._exit(0)
 
 
 def _session(*facts: Any) -> object:

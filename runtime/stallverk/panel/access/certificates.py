@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-import fcntl
 import socket
 import ssl
-import struct
 from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from urllib.parse import quote
@@ -18,62 +14,29 @@ from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
-from cryptography.hazmat.primitives.asymmetric.types import PrivateKeyTypes
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from stallverk.documents import BadValue, DocumentError, Place, Source, read_bytes
-from stallverk.field.opcua.certificates import parse_certificate
+from stallverk.opcua.certificates import Identity, hosts_of, parse_certificate, thumbprint
 from stallverk.panel.endpoint import ip_address, is_host
+from stallverk.system.sockets import interface_addresses
 
 from .folder import AccessFolder
 
 #: Apple's systems refuse a TLS certificate that lasts longer than 825 days.
 _LIFE = {"opcua": timedelta(days=3650), "web": timedelta(days=820)}
 _NOTICE = timedelta(days=30)
-_SIOCGIFADDR = 0x8915
 
 log = structlog.get_logger()
-
-
-@dataclass(frozen=True)
-class Identity:
-    certificate: x509.Certificate
-    key: PrivateKeyTypes
 
 
 def server_uri(name: str) -> str:
     return f"urn:stallverk-server:{quote(name)}"
 
 
-def thumbprint(certificate: x509.Certificate) -> str:
-    """As OPC UA clients show it."""
-    return certificate.fingerprint(hashes.SHA1()).hex()
-
-
-def alternative_names(certificate: x509.Certificate) -> x509.SubjectAlternativeName:
-    try:
-        return certificate.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
-    except (x509.ExtensionNotFound, x509.DuplicateExtension, x509.UnsupportedGeneralNameType, ValueError):
-        return x509.SubjectAlternativeName([])
-
-
-def uris_of(certificate: x509.Certificate) -> list[str]:
-    return alternative_names(certificate).get_values_for_type(x509.UniformResourceIdentifier)
-
-
-def hosts_of(certificate: x509.Certificate) -> list[str]:
-    names = alternative_names(certificate)
-    return [*names.get_values_for_type(x509.DNSName), *map(str, names.get_values_for_type(x509.IPAddress))]
-
-
 def own_hosts() -> list[str]:
     """The names and addresses by which this machine may be dialled, found without asking DNS."""
-    hosts = [socket.gethostname().lower(), "localhost", "127.0.0.1", "::1"]
-    with socket.socket() as probe:
-        for _, interface in socket.if_nameindex():
-            with suppress(OSError):
-                reply = fcntl.ioctl(probe, _SIOCGIFADDR, struct.pack("256s", interface.encode()))
-                hosts.append(socket.inet_ntoa(reply[20:24]))
+    hosts = [socket.gethostname().lower(), "localhost", "127.0.0.1", "::1", *interface_addresses()]
     return [host for host in dict.fromkeys(hosts) if is_host(host)]
 
 

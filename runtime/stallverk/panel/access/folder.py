@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import fcntl
 import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+from stallverk.system.files import lock
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class AccessFolder:
         self.path.mkdir(0o700, parents=True, exist_ok=True)
         descriptor = os.open(self.path, os.O_RDONLY)
         try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
+            lock(descriptor, waits=True)
             yield
         finally:
             os.close(descriptor)

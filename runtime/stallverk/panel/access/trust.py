@@ -15,8 +15,9 @@ from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
 
 from stallverk.documents import DocumentError
+from stallverk.opcua.certificates import thumbprint
 
-from .certificates import read_certificate, thumbprint
+from .certificates import read_certificate
 from .folder import AccessFolder
 
 _MOST_REJECTED = 100

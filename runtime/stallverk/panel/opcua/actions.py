@@ -19,6 +19,8 @@ from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.status_codes import StatusCodes
 
 from stallverk.documents import suggest
+from stallverk.opcua.subscriptions import Subscriptions, items_of
+from stallverk.opcua.values import status
 from stallverk.panel.access import Role
 from stallverk.panel.alarms import AlarmList
 from stallverk.panel.commands import STATION, Busy, Command, Commander, Outcome, button_commands
@@ -27,8 +29,7 @@ from stallverk.panel.mirror import NoExecutor
 from .conditions import Conditions
 from .declarations import ENUMERATIONS
 from .model import Action, Node
-from .monitoring import Subscriptions, items_of
-from .space import Space, ref_of, status, variant
+from .space import Space, ref_of, variant
 from .values import Latest, Live
 
 _LONGEST_NAME = 200

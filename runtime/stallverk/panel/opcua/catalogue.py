@@ -12,12 +12,12 @@ from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.uaprotocol_auto import NodeClass
 
 from stallverk.circuits import contacts_of, is_hidden, valid
-from stallverk.documents import MILLISECOND
 from stallverk.layout import Layout
 from stallverk.panel.alarms import SILENCE
 from stallverk.panel.commands import STATION, layout_commands
 from stallverk.panel.mirror import Topic
 from stallverk.station import Station
+from stallverk.system.units import MILLISECOND
 
 from .declarations import OBJECT_TYPES, add_member, add_types
 from .model import Action, Circuit, Fact, Model, Node

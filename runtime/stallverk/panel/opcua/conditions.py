@@ -15,6 +15,8 @@ from asyncua import ua
 from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.status_codes import StatusCodes
 
+from stallverk.opcua.subscriptions import Subscriptions
+from stallverk.opcua.values import status
 from stallverk.panel.alarms import AlarmList, Entry
 from stallverk.panel.commands import STATION, Outcome
 from stallverk.panel.mirror import Mirror, Topic
@@ -22,8 +24,7 @@ from stallverk.panel.mirror import Mirror, Topic
 from .declarations import ALARM_EVENT, MESSAGE_EVENT
 from .events import Event, base_fields
 from .model import Model, Ref
-from .monitoring import Subscriptions
-from .space import node_id, status
+from .space import node_id
 
 _PREFIX = "Conditions/"
 _SEVERITIES = {"info": 100, "warning": 500, "error": 800}

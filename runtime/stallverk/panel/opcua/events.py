@@ -18,6 +18,8 @@ from asyncua.common.utils import ServiceError
 from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.status_codes import StatusCodes
 
+from stallverk.opcua.address_space import family
+
 from .model import Ref
 from .space import Space, moment, node_id
 
@@ -117,7 +119,9 @@ class EventFilter:
             try:
                 if element.FilterOperator == ua.FilterOperator.OfType:
                     is_type = isinstance(operands[0], ua.NodeId)
-                    results[index] = is_type and event["EventType"] in self._space.family(operands[0])
+                    results[index] = is_type and event["EventType"] in family(
+                        self._space.standard, operands[0]
+                    )
                 else:
                     results[index] = _OPERATORS[element.FilterOperator.name](*operands)
             except TypeError:

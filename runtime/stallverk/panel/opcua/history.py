@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import groupby, islice
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import structlog
 from asyncua import ua
@@ -26,16 +26,15 @@ from asyncua.ua.status_codes import StatusCodes
 from stallverk.circuits import Network, valid
 from stallverk.executor import journal
 from stallverk.executor.reports import Alarm
+from stallverk.opcua.session import Continuations
+from stallverk.opcua.values import status
 from stallverk.panel.alarms import Entry
 
 from .conditions import alarm_event, message_event, source_of
 from .events import Event, EventFilter
 from .model import Circuit, Node
-from .space import Space, moment, ref_of, status, variant
+from .space import Space, moment, ref_of, variant
 from .values import reading
-
-if TYPE_CHECKING:
-    from .session import Continuations
 
 _MOST_IN_A_PAGE = 1_000
 _MOST_REVERSED = 10_000

@@ -1,13 +1,10 @@
-"""Which channels and which users are admitted.
-
-asyncua opens an unencrypted channel even if none is offered, checks no certificate, and lets an encrypted
-password be replayed. So sessions are admitted here, and on every request.
-"""
+"""Which channels and users the panel admits. asyncua would let an encrypted password be replayed."""
 
 from __future__ import annotations
 
 import hmac
 import os
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
@@ -15,11 +12,15 @@ import structlog
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 from asyncua.crypto import uacrypto
+from asyncua.server.internal_server import InternalServer
 from asyncua.ua.status_codes import StatusCodes
 from cryptography import x509
 
+from stallverk.opcua.certificates import thumbprint, uris_of
+from stallverk.opcua.connection import SecureChannel, ServerRules
+from stallverk.opcua.session import ServerSession
 from stallverk.panel.access import Access, Login, LoginRefused, Role
-from stallverk.panel.access.certificates import Identity, own_identity, server_uri, thumbprint, uris_of
+from stallverk.panel.access.certificates import own_identity, server_uri
 from stallverk.panel.access.trust import TrustList
 from stallverk.panel.settings import PanelSettings
 
@@ -33,14 +34,16 @@ _LONGEST_SECRET = 4096
 log = structlog.get_logger()
 
 
-class Security:
+class Security(ServerRules):
+    #: It is set once the address space has been built.
+    session_maker: Callable[[InternalServer], ServerSession]
+
     def __init__(self, settings: PanelSettings, access: Access, station: str) -> None:
         """It makes the server's certificate if there is none, which takes a while."""
         self.endpoint = settings.opcua_endpoint
         self._access = access
         self._needs_encryption = settings.needs_encryption(self.endpoint)
         self.uri = server_uri(station)
-        self.identity: Identity | None = None
         folder = settings.access_folder
         self._trust = TrustList(folder) if folder else None
         if folder is None:
@@ -62,8 +65,12 @@ class Security:
         ]
         return [kinds.NoSecurity] * (not self._needs_encryption) + encrypted * bool(self.identity)
 
-    def admit_channel(self, client: bytes | None, address: str, claimed_uri: str | None = None) -> None:
-        """`client` is the certificate of an encrypted channel. Raises `ServiceError`."""
+    def make_session(self, server: InternalServer) -> ServerSession:
+        return self.session_maker(server)
+
+    def admit_channel(self, channel: SecureChannel, claimed_uri: str | None = None) -> None:
+        is_encrypted = channel.policy.Mode == ua.MessageSecurityMode.SignAndEncrypt
+        client, address = channel.certificate if is_encrypted else None, channel.address
         if client is None:
             if self._needs_encryption:
                 log.warning("client refused", address=address, cause="its channel is not encrypted")

@@ -6,12 +6,11 @@ a node is made when it is first asked for.
 
 from __future__ import annotations
 
-import asyncio
 import time
-from collections.abc import AsyncIterator, Callable, Iterable
+from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import cache, cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 from asyncua import ua
 from asyncua.server.address_space import AddressSpace, AttributeValue, NodeData
@@ -19,14 +18,14 @@ from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.status_codes import StatusCodes
 
+from stallverk.opcua.address_space import make_nodes_on_demand
+from stallverk.opcua.values import status
+
 from .model import Argument, Circuit, Model, Node, Ref, has_standard_name
 
 #: The station's namespace comes after the standard's and the server's own.
 NAMESPACE = 2
 
-T = TypeVar("T")
-
-_OPERATIONS_IN_A_TURN = 200
 _KINDS = ua.VariantType
 _NOTHING = ua.DataValue()
 _SCALAR = AttributeValue(ua.DataValue(ua.Variant(None, _KINDS.UInt32, is_array=True)))
@@ -44,19 +43,6 @@ def ref_of(node: ua.NodeId) -> Ref | None:
     if node.NamespaceIndex == NAMESPACE and isinstance(identifier, str):
         return identifier
     return identifier if node.NamespaceIndex == 0 and isinstance(identifier, int) else None
-
-
-@cache
-def status(code: int) -> ua.StatusCode:
-    return ua.StatusCode(ua.UInt32(code))
-
-
-async def in_turns(operations: Iterable[T]) -> AsyncIterator[T]:
-    """A long request must not keep the other clients, or the news of a silent executor, waiting."""
-    for count, operation in enumerate(operations, 1):
-        yield operation
-        if count % _OPERATIONS_IN_A_TURN == 0:
-            await asyncio.sleep(0)
 
 
 def moment(seconds: float) -> Any:
@@ -111,25 +97,6 @@ class _LazyNode(NodeData):
         return self._references()
 
 
-class _LazyNodes(dict[ua.NodeId, NodeData]):
-    space: Space
-
-    def __missing__(self, key: ua.NodeId) -> NodeData:
-        if (node := self.space.find(key)) is None:
-            raise KeyError(key)
-        self[key] = self.space.make(node)
-        return self[key]
-
-    def __contains__(self, key: Any) -> bool:
-        return super().__contains__(key) or self.space.find(key) is not None
-
-    def get(self, key: ua.NodeId, default: Any = None) -> Any:
-        try:
-            return self[key]
-        except KeyError:
-            return default
-
-
 class Space:
     def __init__(self, model: Model, space: AddressSpace, has_history: bool) -> None:
         self.model = model
@@ -139,9 +106,7 @@ class Space:
         #: The Value attributes that have been made, with their subscribers.
         self.made: dict[Node, AttributeValue] = {}
         self._has_history = has_history
-        self._families: dict[ua.NodeId, set[ua.NodeId]] = {}
-        space._nodes = nodes = _LazyNodes(space._nodes)
-        nodes.space = self
+        make_nodes_on_demand(space, lambda node: self.find(node) is not None, self._make)
         for parent, children in model.children.items():
             if isinstance(parent, int):
                 space[node_id(parent)].references += [self._reference(c.reference, c.path) for c in children]
@@ -150,17 +115,8 @@ class Space:
         path = ref_of(node)
         return self.model.nodes.get(path) if isinstance(path, str) else None
 
-    def family(self, of_type: ua.NodeId) -> set[ua.NodeId]:
-        """A type and all its subtypes."""
-        if of_type not in self.standard:
-            return set()
-        if of_type not in self._families:
-            has_subtype, references = node_id(Ids.HasSubtype), self.standard[of_type].references
-            below = [r.NodeId for r in references if r.IsForward and r.ReferenceTypeId == has_subtype]
-            self._families[of_type] = {of_type}.union(*map(self.family, below))
-        return self._families[of_type]
-
-    def make(self, node: Node) -> NodeData:
+    def _make(self, wanted: ua.NodeId) -> NodeData:
+        node = self.model.nodes[str(wanted.Identifier)]
         data = _LazyNode(node_id(node.path), lambda: self._references(node))
         data.attributes = {AttributeIds[name]: value for name, value in self._attributes(node).items()}
         if node.source:

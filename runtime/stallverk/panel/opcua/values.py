@@ -17,12 +17,13 @@ from asyncua.server.address_space import AttributeValue
 from asyncua.ua.status_codes import StatusCodes
 
 from stallverk.circuits import valid
+from stallverk.opcua.values import status
 from stallverk.panel.alarms import AlarmList, Entry
 from stallverk.panel.commands import Outcome
 from stallverk.panel.mirror import Mirror, Topic
 
 from .model import Circuit, Node
-from .space import Space, moment, status, variant
+from .space import Space, moment, variant
 
 
 class Latest(NamedTuple):

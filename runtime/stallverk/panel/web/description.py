@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from stallverk.circuits import Element, Relay
-from stallverk.documents import SECOND
 from stallverk.drawing import as_text, draw_plan
 from stallverk.layout import LINE, Layout
 from stallverk.station import Station
 from stallverk.station.questions import subjects
+from stallverk.system.units import SECOND
 
 from ..commands import layout_commands
 from .lamps import strokes_of

@@ -15,10 +15,11 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from stallverk.drawing import stylesheet
+from stallverk.opcua.certificates import hosts_of
 from stallverk.signalling import Indication
 
 from ..access import Access
-from ..access.certificates import hosts_of, own_hosts, read_certificate
+from ..access.certificates import own_hosts, read_certificate
 from ..alarms import AlarmList
 from ..commands import Commander
 from ..mirror import Mirror, Topic

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import asyncio
-from typing import TYPE_CHECKING, Any
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from typing import Any, NamedTuple, cast
 
 import structlog
 from asyncua import ua
 from asyncua.common.utils import NotEnoughData, ServiceError
-from asyncua.crypto import uacrypto
 from asyncua.server.binary_server_asyncio import OPCUAProtocol
+from asyncua.server.internal_server import InternalServer
 from asyncua.server.internal_session import SessionState
 from asyncua.server.uaprocessor import UaProcessor
 from asyncua.ua import ua_binary
@@ -17,22 +20,22 @@ from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.status_codes import StatusCodes
 from cryptography.exceptions import InvalidSignature
 
-from .session import Session
-from .space import ref_of, status
+from .certificates import Identity, der_of
+from .session import ServerSession
+from .values import status
 
-if TYPE_CHECKING:
-    from .server import Services
-
-LARGEST_REQUEST = 4 << 20
 _LARGEST_CHUNK = 65_535
-#: A client that leaves more than this unread is cut off.
-_MOST_UNSENT = 32 << 20
 _MOST_SESSIONS = 200
 _SECONDS_WITHOUT_SESSION = 30.0
 _WITHOUT_SESSION = (
     Ids.GetEndpointsRequest_Encoding_DefaultBinary,
     Ids.FindServersRequest_Encoding_DefaultBinary,
     Ids.CloseSecureChannelRequest_Encoding_DefaultBinary,
+)
+_OF_SESSIONS = (
+    Ids.CreateSessionRequest_Encoding_DefaultBinary,
+    Ids.ActivateSessionRequest_Encoding_DefaultBinary,
+    Ids.CloseSessionRequest_Encoding_DefaultBinary,
 )
 _REGISTRATION = (
     Ids.RegisterServerRequest_Encoding_DefaultBinary,
@@ -43,27 +46,63 @@ log = structlog.get_logger()
 _decoded: Any = ua_binary.struct_from_binary
 
 
-class Processor(UaProcessor):
-    session: Session | None
+class SecureChannel(NamedTuple):
+    """How a client is connected. `certificate` is one whose key it has shown that it has."""
 
-    def __init__(self, services: Services, transport: Any, limits: Any) -> None:
-        super().__init__(services.internal, transport, limits)
-        self._services = services
+    address: str
+    policy: Any
+    certificate: bytes | None
+
+
+class ServerRules(ABC):
+    """What one server decides: who is let in, what they may ask, and how much."""
+
+    identity: Identity | None = None
+    largest_request = 4 << 20
+    #: A client that leaves more than this unread is cut off.
+    most_unsent = 32 << 20
+    most_clients = 200
+    #: Whether it is for one known program, which must always get in. A client beyond `most_clients` then
+    #: cuts off the quietest, a connection has one session ever, and an unfit message gets no explanation.
+    is_for_one_peer = False
+    #: The only requests that a session may make, by the numbers of their encodings. None allows all.
+    services: Collection[int] | None = None
+
+    @abstractmethod
+    def admit_channel(self, channel: SecureChannel, claimed_uri: str | None = None) -> None:
+        """Check a channel on which a session is created or activated. Raises `ServiceError`."""
+
+    @abstractmethod
+    async def log_in(self, token: Any, nonce: bytes, address: str) -> object:
+        """Who the client is, or None if it is anonymous. Raises `ServiceError`."""
+
+    @abstractmethod
+    def make_session(self, server: InternalServer) -> ServerSession: ...
+
+
+class _RequestProcessor(UaProcessor):
+    session: ServerSession | None
+
+    def __init__(self, rules: ServerRules, server: InternalServer, transport: Any, limits: Any) -> None:
+        super().__init__(server, transport, limits)
+        self._rules = rules
+        #: When it last had a request admitted.
+        self.asked = 0
 
     @property
     def _policy(self) -> Any:
         return self._connection.security_policy
 
     @property
-    def client_certificate(self) -> bytes | None:
-        """None unless the channel is encrypted, since only then has the client shown that it has the key."""
-        is_encrypted = self._policy.Mode == ua.MessageSecurityMode.SignAndEncrypt
-        return bytes(self._policy.peer_certificate) if is_encrypted else None
+    def _channel(self) -> SecureChannel:
+        policy = self._policy
+        is_signed = policy.Mode != ua.MessageSecurityMode.None_
+        return SecureChannel(self.name[0], policy, bytes(policy.peer_certificate) if is_signed else None)
 
     def send_response(self, *arguments: Any, **more: Any) -> None:
         if not self._transport.is_closing():
             super().send_response(*arguments, **more)  # type: ignore[no-untyped-call]
-        if self._transport.get_write_buffer_size() > _MOST_UNSENT:
+        if self._transport.get_write_buffer_size() > self._rules.most_unsent:
             log.warning("client refused", address=self.name[0], cause="it does not read its answers")
             self._transport.abort()
 
@@ -72,16 +111,10 @@ class Processor(UaProcessor):
         session = self.session
         if self._transport.is_closing() or not (session and session.owns(subscription_id)):
             return None
-        if not self._is_admitted(session):
+        if not session.is_still_admitted():
             self._transport.close()
             return None
         return super().get_publish_request(subscription_id)
-
-    def _is_admitted(self, session: Session) -> bool:
-        security = self._services.security
-        role = security.role_of(session.login)
-        session.role = role or session.role
-        return role is not None and security.still_trusts(session.certificate)
 
     async def _process_message(self, typeid: ua.NodeId, requesthdr: Any, seqhdr: Any, body: Any) -> bool:
         try:
@@ -90,9 +123,12 @@ class Processor(UaProcessor):
             raise ServiceError(StatusCodes.BadDecodingError) from None
 
     async def _serve(self, typeid: ua.NodeId, requesthdr: Any, seqhdr: Any, body: Any) -> bool:
-        service, token = ref_of(typeid), requesthdr.AuthenticationToken
+        service = None if typeid.NamespaceIndex else typeid.Identifier
+        token, allowed = requesthdr.AuthenticationToken, self._rules.services
         response: Any
-        if service in _REGISTRATION:
+        if service in _REGISTRATION or (
+            allowed and service not in (*allowed, *_WITHOUT_SESSION, *_OF_SESSIONS)
+        ):
             raise ServiceError(StatusCodes.BadServiceUnsupported)
         if service == Ids.CreateSessionRequest_Encoding_DefaultBinary:
             created = await self._create_session(_decoded(ua.CreateSessionParameters, body))
@@ -114,60 +150,61 @@ class Processor(UaProcessor):
             return None
         if not session.is_activated():
             raise ServiceError(StatusCodes.BadSessionNotActivated)
-        if not self._is_admitted(session):
+        if not session.is_still_admitted():
             log.warning("client refused", address=self.name[0], cause="its account or certificate has lapsed")
             await session.close_session(delete_subs=True)
             raise ServiceError(StatusCodes.BadUserAccessDenied)
         session.touch()
+        self.asked = time.monotonic_ns()
         for number in [number for number in self._publish_results_subs if not session.owns(number)]:
             del self._publish_results_subs[number]  # it has moved to another session
         if service == Ids.BrowseNextRequest_Encoding_DefaultBinary:
             results = await session.browse_next(_decoded(ua.BrowseNextParameters, body))
             return ua.BrowseNextResponse(Parameters=ua.BrowseNextResult(results))
         if service == Ids.ModifySubscriptionRequest_Encoding_DefaultBinary:
-            params = _decoded(ua.ModifySubscriptionParameters, body)
-            revised = await self._services.subscriptions.modify(session.own(params.SubscriptionId), params)
+            revised = await session.revise_subscription(_decoded(ua.ModifySubscriptionParameters, body))
             return ua.ModifySubscriptionResponse(Parameters=revised)
         return None
 
     async def _create_session(self, params: ua.CreateSessionParameters) -> ua.CreateSessionResult:
-        security, policy = self._services.security, self._policy
-        security.admit_channel(
-            self.client_certificate, self.name[0], params.ClientDescription.ApplicationUri or ""
-        )
+        rules, policy, channel = self._rules, self._policy, self._channel
+        rules.admit_channel(channel, params.ClientDescription.ApplicationUri or "")
+        if self.session and rules.is_for_one_peer:
+            raise ServiceError(StatusCodes.BadTooManySessions)
         await self._leave_session()
         if len(self.iserver._external_sessions) >= _MOST_SESSIONS:
             raise ServiceError(StatusCodes.BadTooManySessions)
-        self.session = Session(self._services, self)
+        self.session, self.asked = rules.make_session(self.iserver), time.monotonic_ns()
+        self.session.processor, self.session.certificate = self, channel.certificate
         if not params.RequestedSessionTimeout >= 0:  # or not a number
             params.RequestedSessionTimeout = ua.Duration(0)
         result = await self.session.create_session(params, self.sockname)
-        result.MaxRequestMessageSize = ua.UInt32(LARGEST_REQUEST)
-        if security.identity:  # also without encryption, so that a password can be encrypted
-            result.ServerCertificate = uacrypto.der_from_x509(security.identity.certificate)  # type: ignore[no-untyped-call]
-        signed = (self.client_certificate or b"") + (params.ClientNonce or b"")
+        result.MaxRequestMessageSize = ua.UInt32(rules.largest_request)
+        if rules.identity:  # also without encryption, so that a password can be encrypted
+            result.ServerCertificate = ua.ByteString(der_of(rules.identity.certificate))
+        signed = (channel.certificate or b"") + (params.ClientNonce or b"")
         result.ServerSignature.Signature = policy.asymmetric_cryptography.signature(signed)
         result.ServerSignature.Algorithm = ua.String(policy.AsymmetricSignatureURI)
         return result
 
     async def _activate_session(self, token: ua.NodeId, params: Any) -> ua.ActivateSessionResult:
         """A session may come from another connection, if the certificate and the account are the same."""
-        security, policy = self._services.security, self._policy
+        rules, policy, channel = self._rules, self._policy, self._channel
         session = self.iserver.lookup_external_session(token)
-        if not isinstance(session, Session) or not (session is self.session or session.is_activated()):
+        if not isinstance(session, ServerSession) or not (session is self.session or session.is_activated()):
             raise ServiceError(StatusCodes.BadSessionIdInvalid)
-        if session.certificate != self.client_certificate:
+        if session.certificate != channel.certificate:
             raise ServiceError(StatusCodes.BadSecurityChecksFailed)
-        security.admit_channel(self.client_certificate, self.name[0])
+        rules.admit_channel(channel)
         nonce = session.nonce or b""
         try:
             signed = (policy.host_certificate or b"") + nonce
             policy.asymmetric_cryptography.verify(signed, params.ClientSignature.Signature or b"")
         except InvalidSignature:
             raise ServiceError(StatusCodes.BadApplicationSignatureInvalid) from None
-        login = await security.log_in(params.UserIdentityToken, nonce, self.name[0])
+        login = await rules.log_in(params.UserIdentityToken, nonce, self.name[0])
         if session is not self.session:
-            if login != session.login:
+            if login != session.user_login:
                 raise ServiceError(StatusCodes.BadIdentityTokenRejected)
             await self._leave_session()
         if session.state == SessionState.Closed:  # while the password was checked
@@ -187,15 +224,21 @@ class Processor(UaProcessor):
         self._publish_results_subs.clear()
 
 
-class Connection(OPCUAProtocol):
-    def __init__(self, services: Services, *arguments: Any) -> None:
-        super().__init__(services.internal, *arguments)
-        self._services = services
+class ClientConnection(OPCUAProtocol):
+    """One client's socket. If it sends anything but OPC UA, floods, or does not read, it is cut off."""
+
+    def __init__(self, rules: ServerRules, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._rules = rules
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        if self._rules.is_for_one_peer and len(self.clients) >= self._rules.most_clients:
+            quietest = min(self.clients, key=lambda client: cast(_RequestProcessor, client.processor).asked)
+            self.clients.remove(quietest)
+            cast(asyncio.Transport, quietest.transport).abort()
         super().connection_made(transport)
         if self.processor:
-            self.processor = Processor(self._services, transport, self.limits)
+            self.processor = _RequestProcessor(self._rules, self.iserver, transport, self.limits)
             self.processor.set_policies(self.policies)  # type: ignore[no-untyped-call]
 
     async def _activation_watchdog(self) -> None:
@@ -225,6 +268,9 @@ class Connection(OPCUAProtocol):
 
     def _refuse(self, code: int, cause: str) -> None:
         assert self.transport
+        if self._rules.is_for_one_peer:
+            self.transport.abort()
+            return
         log.warning("client refused", address=self.peer_name[0], cause=f"its message is unfit: {cause}")
         encode: Any = ua_binary.uatcp_to_binary
         self.transport.write(encode(ua.MessageType.Error, ua.ErrorMessage(status(code), ua.String(""))))

@@ -142,7 +142,7 @@ class _Units(dict[int, _Unit]):
 
 
 @asynccontextmanager
-async def serve_modbus(devices: Iterable[ModbusDevice], model: FieldModel) -> AsyncIterator[None]:
+async def serve(devices: Iterable[ModbusDevice], model: FieldModel) -> AsyncIterator[None]:
     # It would repeat what is raised below, and dump frames whenever a client hangs up before its answer.
     logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
     ports: dict[str, tuple[ModbusDevice, _Units]] = {}

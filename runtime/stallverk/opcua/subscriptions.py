@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, Protocol
+from weakref import WeakKeyDictionary
 
 from asyncua import ua
 from asyncua.common.utils import ServiceError
+from asyncua.server.address_space import AddressSpace
 from asyncua.server.internal_subscription import InternalSubscription
 from asyncua.server.monitored_item_service import MonitoredItemData, MonitoredItemService
 from asyncua.server.subscription_service import SubscriptionService
@@ -15,8 +17,7 @@ from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.status_codes import StatusCodes
 from asyncua.ua.uaprotocol_auto import DataChangeFilter  # what is decoded; ua.DataChangeFilter is a subclass
 
-from .events import Event, EventFilter
-from .space import Space, in_turns, ref_of, status
+from .values import in_turns, status
 
 #: In milliseconds.
 _SHORTEST_INTERVAL = 10.0
@@ -26,11 +27,25 @@ _EVENT_QUEUE = 10_000
 _MOST_ITEMS = 100_000
 
 
-class Items(MonitoredItemService):
-    def __init__(self, subscription: InternalSubscription, space: Space) -> None:
-        super().__init__(subscription, space.standard)
-        self._space = space
-        self.event_filters: dict[int, EventFilter] = {}
+class EventSelector(Protocol):
+    """What a client has asked of events: which, and which of their fields."""
+
+    def passes(self, event: Any) -> bool: ...
+
+    def select(self, event: Any) -> list[ua.Variant]: ...
+
+
+#: Reads a client's filter. May raise `ServiceError`.
+SelectorMaker = Callable[[Any], EventSelector]
+
+
+class MonitoredItems(MonitoredItemService):
+    def __init__(
+        self, subscription: InternalSubscription, space: AddressSpace, selector_of: SelectorMaker
+    ) -> None:
+        super().__init__(subscription, space)
+        self._selector_of = selector_of
+        self.event_filters: dict[int, EventSelector] = {}
         self._reported: dict[int, ua.DataValue] = {}
 
     async def create_monitored_items(self, params: ua.CreateMonitoredItemsParameters) -> list[Any]:
@@ -43,7 +58,7 @@ class Items(MonitoredItemService):
                 raise ServiceError(StatusCodes.BadTooManyMonitoredItems)
             if node not in self.aspace:
                 raise ServiceError(StatusCodes.BadNodeIdUnknown)
-            if is_for_events and ref_of(node) != Ids.Server:
+            if is_for_events and node != ua.NodeId(ua.Int32(Ids.Server)):
                 raise ServiceError(StatusCodes.BadNotReadable)
             event_filter = self._check(item.RequestedParameters, is_for_events)
         except ServiceError as error:
@@ -56,11 +71,11 @@ class Items(MonitoredItemService):
         self.event_filters[result.MonitoredItemId] = event_filter
         return result
 
-    def _check(self, wanted: ua.MonitoringParameters, is_for_events: bool) -> EventFilter | None:
+    def _check(self, wanted: ua.MonitoringParameters, is_for_events: bool) -> EventSelector | None:
         """Revises the queue size in place."""
         if is_for_events:
             wanted.QueueSize = ua.Counter(_EVENT_QUEUE)
-            return EventFilter(wanted.Filter, self._space)
+            return self._selector_of(wanted.Filter)
         wanted.QueueSize = ua.Counter(min(wanted.QueueSize or _LONGEST_VALUE_QUEUE, _LONGEST_VALUE_QUEUE))
         chosen: Any = wanted.Filter
         is_known = isinstance(chosen, DataChangeFilter) and chosen.DeadbandType != ua.DeadbandType.Percent
@@ -124,7 +139,7 @@ class Items(MonitoredItemService):
             notification = ua.MonitoredItemNotification(client_handle, value)
             await self.isub.enqueue_datachange_event(number, notification, data.queue_size)
 
-    async def tell(self, events: Iterable[Event], only: int | None = None) -> None:
+    async def tell(self, events: Iterable[object], only: int | None = None) -> None:
         for event in events:
             for number, chosen in self.event_filters.items():
                 data = self._monitored_items[number]
@@ -157,8 +172,12 @@ def _is_news(before: Any, after: Any, chosen: Any) -> bool:
 
 
 class Subscriptions:
-    def __init__(self, service: SubscriptionService, space: Space) -> None:
-        self._service, self._space = service, space
+    def __init__(self, service: SubscriptionService, selector_of: SelectorMaker) -> None:
+        self._service, self._selector_of = service, selector_of
+        #: The user and the certificate that each subscription belongs to.
+        self.owners: WeakKeyDictionary[InternalSubscription, tuple[object, bytes | None]] = (
+            WeakKeyDictionary()
+        )
 
     def __getitem__(self, number: int) -> InternalSubscription | None:
         return self._service.subscriptions.get(number)
@@ -170,7 +189,9 @@ class Subscriptions:
         self._revise(params)
         result = await self._service.create_subscription(params, callbacks[0], session, callbacks[1])
         subscription = self._service.subscriptions[result.SubscriptionId]
-        subscription.monitored_item_srv = Items(subscription, self._space)
+        subscription.monitored_item_srv = MonitoredItems(
+            subscription, self._service.aspace, self._selector_of
+        )
         return result
 
     async def modify(self, subscription: InternalSubscription, params: Any) -> ua.ModifySubscriptionResult:
@@ -195,12 +216,12 @@ class Subscriptions:
             min(params.RequestedLifetimeCount or 15_000, 15_000), 3 * keep_alive
         )
 
-    async def tell(self, event: Event) -> None:
+    async def tell(self, event: object) -> None:
         for subscription in list(self._service.subscriptions.values()):
             await items_of(subscription).tell([event])
 
 
-def items_of(subscription: InternalSubscription) -> Items:
+def items_of(subscription: InternalSubscription) -> MonitoredItems:
     items = subscription.monitored_item_srv
-    assert isinstance(items, Items)
+    assert isinstance(items, MonitoredItems)
     return items

@@ -1,4 +1,4 @@
-"""The certificates and secrets of an OPC UA session, as an I/O map names them."""
+"""The certificates and secrets of an OPC UA session, as an I/O map or a command names them."""
 
 from __future__ import annotations
 
@@ -14,10 +14,14 @@ POLICIES = ("none", "basic256sha256", "aes128-sha256-rsaoaep", "aes256-sha256-rs
 
 
 class Secret(NamedTuple):
-    """Where a secret is kept. It is read anew for each connection, so that it can be changed."""
+    """Where a secret is kept, or the secret itself. It is read anew for each connection."""
 
-    file: str
-    env: str
+    file: str = ""
+    env: str = ""
+    text: str = ""
+
+    def __repr__(self) -> str:
+        return f"Secret({self.file or self.env!r})"
 
     def read(self) -> str:
         """Raises `BadValue`."""
@@ -26,7 +30,7 @@ class Secret(NamedTuple):
         if self.env:
             return os.environ[self.env]
         try:
-            return read_file(self.file).decode("utf-8-sig").rstrip("\r\n")
+            return read_file(self.file).decode("utf-8-sig").rstrip("\r\n") if self.file else self.text
         except UnicodeDecodeError:
             raise BadValue(f"{self.file} is not UTF-8 text") from None
 

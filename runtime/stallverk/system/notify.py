@@ -7,7 +7,7 @@ import socket
 
 import structlog
 
-from stallverk.documents import SECOND
+from .units import SECOND
 
 # The manager's timeout covers this many life signs, so that one which is lost or late does no harm.
 _SIGNS_IN_A_TIMEOUT = 4

@@ -16,11 +16,12 @@ from asyncua import ua
 from asyncua.crypto.permission_rules import User, UserRole
 from asyncua.server.server import Server
 from asyncua.server.user_managers import UserManager
-from asyncua.ua.uaerrors._base import UaStatusCodeError
 
 from stallverk.documents import BadValue, DocumentError
+from stallverk.opcua.address_space import serve_elements
+from stallverk.opcua.client import UaStatusCodeError
+from stallverk.system.sockets import cause_of
 
-from ..resolver import cause_of
 from ..terminals import Terminals, input_level
 from ..wiring import FieldModel, Wire
 from .device import NodeAddress, OpcUaDevice
@@ -108,7 +109,7 @@ class _Plc:
         for node, on_node in outputs.items():
             await server.get_node(node).set_writable()
             server.set_attribute_value_setter(node, partial(_written, on_node))
-        _serve_elements(server)
+        serve_elements(server)
 
     async def _keep_sampling(self) -> None:
         while True:
@@ -136,36 +137,6 @@ def _blank(addresses: list[NodeAddress]) -> ua.Variant:
     return ua.Variant(value, kind)
 
 
-def _serve_elements(server: Server) -> None:
-    """Let one element of an array be read and written. asyncua's server ignores the index."""
-    service: Any = server.iserver.attribute_service
-    read, write = service.read, service.write
-
-    def element_of(item: ua.ReadValueId | ua.WriteValue) -> tuple[int, ua.Variant] | None:
-        whole = server.read_attribute_value(item.NodeId).Value if item.IndexRange else None
-        if whole and isinstance(whole.Value, list) and str(item.IndexRange).isdecimal():
-            return (at, whole) if (at := int(str(item.IndexRange))) < len(whole.Value) else None
-        return None
-
-    def read_elements(wish: ua.ReadParameters) -> list[ua.DataValue]:
-        return [
-            ua.DataValue(ua.Variant([found[1].Value[found[0]]], found[1].VariantType)) if found else result
-            for found, result in zip(map(element_of, wish.NodesToRead), read(wish), strict=True)
-        ]
-
-    async def write_elements(wish: ua.WriteParameters, *more: Any, **keywords: Any) -> list[ua.StatusCode]:
-        results = []
-        for item in wish.NodesToWrite:
-            if (found := element_of(item)) and item.Value.Value and isinstance(item.Value.Value.Value, list):
-                at, whole = found
-                values = [*whole.Value[:at], *item.Value.Value.Value[:1], *whole.Value[at + 1 :]]
-                item.Value = ua.DataValue(ua.Variant(values, whole.VariantType))
-            results += await write(ua.WriteParameters([item]), *more, **keywords)
-        return results
-
-    service.read, service.write = read_elements, write_elements
-
-
 def _written(
     wires: list[tuple[Terminals, Wire[NodeAddress]]], node: Any, attribute: Any, value: ua.DataValue
 ) -> None:
@@ -176,7 +147,7 @@ def _written(
 
 
 @asynccontextmanager
-async def serve_opcua(devices: Iterable[OpcUaDevice], model: FieldModel) -> AsyncIterator[None]:
+async def serve(devices: Iterable[OpcUaDevice], model: FieldModel) -> AsyncIterator[None]:
     logging.getLogger("asyncua").setLevel(logging.CRITICAL)  # it logs what is raised here
     ports: dict[tuple[str, int], list[OpcUaDevice]] = {}
     for device in devices:

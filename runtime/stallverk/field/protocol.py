@@ -1,0 +1,39 @@
+"""What a protocol declares of itself. `protocols` lists them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from stallverk.circuits import Network
+from stallverk.documents import Problems
+
+from .wiring import Device, DeviceSpec
+
+#: For a skeleton of a device that has a program of its own.
+HEARTBEAT_ADVICE = (
+    "# Without a heartbeat that its program watches, outputs stay as they are if Stallverk dies:"
+)
+
+
+class Skeleton(NamedTuple):
+    """A new map's device. It can use a wire's `{name}` and `{number}`, and the outputs' `{count}`."""
+
+    keys: Sequence[str]
+    input_at: str
+    output_at: str
+
+
+@dataclass(frozen=True)
+class FieldProtocol:
+    name: str
+    #: A device's keys.
+    spec: type[DeviceSpec]
+    #: It has `driver.make_drivers(devices, gives_way)` and `simulated.serve(devices, model)`.
+    package: str
+    skeleton: Skeleton | None = None
+    #: Holds all of a map's devices against each other, and against the station where that is known.
+    check: Callable[[Sequence[Device[Any]], Network | None, Problems], None] = lambda *_: None
+    #: Whether it only works between running stations, so that nothing simulates, watches or pulses it.
+    joins_stations: bool = False
