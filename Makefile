@@ -3,10 +3,18 @@ VENV ?= .venv
 STATION ?= sj-1942
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench
+PINS := deploy/constraints.txt
+# The tests that open no socket and need no model checker.
+QUICK := tests/test_structure.py tests/circuits tests/documents tests/drawing tests/engine tests/layout \
+	tests/simulation tests/field/test_blocks.py tests/field/test_framing.py tests/field/test_maps.py
+
+.PHONY: demo quick test lint bench wheels pins
 
 demo: $(VENV)/.installed
 	@exec $(BIN)/stallverk demo $(STATION)
+
+quick: lint
+	$(BIN)/pytest -q -n 2 $(QUICK)
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n 2
@@ -16,6 +24,15 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+
+# All that an installation without a network needs, for this kind of machine and this version of Python.
+wheels: | $(BIN)/pip
+	$(BIN)/pip wheel --quiet --constraint $(PINS) --wheel-dir wheels .
+	cp deploy/* wheels
+
+pins: | $(BIN)/pip
+	$(BIN)/pip install --quiet --dry-run --ignore-installed --report - '.[dev,prove]' | $(BIN)/python .ci/pins.py >$(PINS).new
+	mv $(PINS).new $(PINS)
 
 # pyrung needs an older pymodbus than Stallverk does, so it gets an environment of its own.
 bench: $(VENV)/.installed $(VENV)/pyrung/.installed
@@ -29,10 +46,10 @@ $(VENV)/pyrung/.installed: | $(BIN)/pip
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+$(VENV)/.installed: pyproject.toml $(PINS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint $(PINS) --editable .
 	touch $@
 
-$(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev,prove]'
+$(VENV)/.installed-dev: pyproject.toml $(PINS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint $(PINS) --editable '.[dev,prove]'
 	touch $@ $(VENV)/.installed

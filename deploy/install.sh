@@ -3,12 +3,14 @@
 #
 #   sudo deploy/install.sh [PACKAGE]
 #
-# PACKAGE is a wheel or a checkout; the default is the checkout that holds this script.
+# PACKAGE is a wheel, a checkout, or a folder from `make wheels`, which needs no network. The default is
+# the checkout or the folder of wheels that holds this script.
 # PYTHON names the interpreter. With DESTDIR, files go under that folder and the system is left alone.
 set -eu
 
 here=$(cd "$(dirname "$0")" && pwd)
-package=${1:-$here/..}
+has_wheels() { [ ! -e "$1/pyproject.toml" ] && ls "$1"/stallverk-*.whl >/dev/null 2>&1; }
+if has_wheels "$here"; then package=${1:-$here}; else package=${1:-$here/..}; fi
 root=${DESTDIR:-}
 python=${PYTHON:-/usr/bin/python3}
 home=$root/opt/stallverk
@@ -20,7 +22,7 @@ fail() {
 }
 
 [ -n "$root" ] || [ "$(id -u)" = 0 ] || fail "run it as root"
-[ -e "$package" ] || fail "there is no wheel or checkout at $package"
+[ -e "$package" ] || fail "there is no wheel, checkout or folder of wheels at $package"
 "$python" -c 'import ensurepip, sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null ||
     fail "$python is not Python 3.11 or later with venv; on Debian: apt install python3-venv"
 if [ -z "$root" ]; then
@@ -37,7 +39,9 @@ release=$(mktemp -d "$home/$(date -u +%Y%m%dT%H%M%SZ).XXXX")
 trap 'rm -rf "$release"' EXIT
 chmod 755 "$release"
 "$python" -m venv "$release"
-"$release/bin/pip" install --quiet --disable-pip-version-check "$(readlink -f "$package")"
+package=$(readlink -f "$package")
+if has_wheels "$package"; then set -- --no-index --find-links "$package" stallverk; else set -- "$package"; fi
+"$release/bin/pip" install --quiet --disable-pip-version-check --constraint "$here/constraints.txt" "$@"
 "$release/bin/stallverk" --version
 trap - EXIT
 ln -sfn "$(basename "$release")" "$home/current"

@@ -10,9 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from stallverk.documents import SECOND, parse_duration
+from stallverk.documents import parse_duration
 from stallverk.executor.journal import Journal
 from stallverk.executor.journal.replay import replay
+from stallverk.system.units import SECOND
 from support.cables import CABLE_FAULTS
 from support.campaign import Campaign
 from support.ports import reserved_port

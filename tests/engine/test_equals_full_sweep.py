@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import stallverk
-from stallverk.documents import MILLISECOND
 from stallverk.engine import Engine
+from stallverk.system.units import MILLISECOND
 from support.sweep import Sweep
 
 TERMINALS = ["a", "b", "c", "a.valid", "b.valid", "press"]

@@ -3,17 +3,22 @@
 import asyncio
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 import time
+import tomllib
 import urllib.error
 import urllib.request
 from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 from prometheus_client.parser import text_string_to_metric_families
 
 from stallverk.executor import link
@@ -238,3 +243,27 @@ def test_the_unit_lets_a_serial_port_be_opened():
         *lines
     }
     assert not [line for line in lines if line.startswith("PrivateDevices")]
+
+
+def test_the_installer_takes_the_pinned_versions_and_no_index_for_a_folder_of_wheels(tmp_path):
+    python, wheels = tmp_path / "python", tmp_path / "wheels"
+    python.write_text(
+        '#!/bin/sh\n[ "$1" = -c ] && exit\nmkdir "$3/bin"\n'
+        'ln -s /bin/echo "$3/bin/pip"\nln -s /bin/true "$3/bin/stallverk"\n'
+    )
+    python.chmod(0o755)
+    shutil.copytree(ROOT / "deploy", wheels)
+    (wheels / "stallverk-1-py3-none-any.whl").touch()
+    environment = {**os.environ, "DESTDIR": str(tmp_path / "root"), "PYTHON": str(python)}
+    for folder, source in ((wheels, f"--no-index --find-links {wheels} stallverk"), (ROOT / "deploy", ROOT)):
+        said = subprocess.check_output([folder / "install.sh"], env=environment, text=True)
+        assert f"--constraint {folder}/constraints.txt {source}\n" in said
+
+
+def test_every_dependency_is_pinned():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    wanted = chain(project["dependencies"], *project["optional-dependencies"].values())
+    pins = [Requirement(line) for line in (ROOT / "deploy" / "constraints.txt").read_text().splitlines()[1:]]
+    pinned = {canonicalize_name(pin.name): str(pin.specifier).removeprefix("==") for pin in pins}
+    for requirement in map(Requirement, wanted):
+        assert pinned[canonicalize_name(requirement.name)] in requirement.specifier

@@ -10,13 +10,14 @@ from hypothesis import strategies as st
 
 import stallverk
 from stallverk.circuits import COLD, Claim, Element, Network, Previous, Relay, all_of, any_of, negate, valid
-from stallverk.documents import MILLISECOND, Place, Source
+from stallverk.documents import Place, Source
 from stallverk.engine import Engine
 from stallverk.proof.checker import Checker
 from stallverk.proof.model import Model
 from stallverk.proof.replay import Replay
 from stallverk.proof.timers import Timing
 from stallverk.proof.translation import Translation, timers_of
+from stallverk.system.units import MILLISECOND
 
 HERE = Place(Source("random"))
 SCAN = 10 * MILLISECOND

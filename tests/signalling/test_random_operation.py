@@ -7,9 +7,9 @@ from collections import Counter
 import pytest
 
 import stallverk
-from stallverk.documents import SECOND
 from stallverk.layout import LINE
 from stallverk.simulation import Train
+from stallverk.system.units import SECOND
 from support.monitor import Monitor
 from support.random_layouts import random_layout, write_layout
 

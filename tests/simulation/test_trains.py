@@ -2,9 +2,10 @@ import json
 
 import pytest
 
-from stallverk.documents import SECOND, BadValue
+from stallverk.documents import BadValue
 from stallverk.layout import End
 from stallverk.simulation import SimulatedField, Train
+from stallverk.system.units import SECOND
 from support.layouts import chains
 
 PLAN = chains(
