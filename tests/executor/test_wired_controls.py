@@ -212,3 +212,66 @@ async def test_a_broken_channel_of_a_switch_lifts_no_protection(tmp_path, broken
             rig.desk.discrete[broken] ^= 1
             await asyncio.sleep(1)
             assert (rig.rack.values_of(GREEN), [*executor.reports.alarms]) == ([0], ["channels/stop"])
+
+
+@pytest.mark.parametrize("control", ["stop", "hold"])
+@in_virtual_time
+async def test_a_two_channel_stop_works_when_it_is_turned_slowly_or_a_wire_has_broken(tmp_path, control):
+    async with Rig() as rig:
+        rig.desk.discrete[1] = 1
+        async with rig.hand_written(
+            tmp_path, controls=f"{control}: {{at: discrete 0, complement: discrete 1}}"
+        ):
+            greens = []
+            for first, second in ((0, 1), (0, 0), (1, 0), (0, 0), (0, 1)):
+                rig.desk.discrete.update({0: first, 1: second})
+                await asyncio.sleep(0.3)
+                greens.append(rig.rack.coils[GREEN])
+            assert (greens, rig.rack.values_of(GREEN), rig.rack.values_of(OTHER)) == (
+                [1, 0, 0, 0, 1],
+                [0, 1, 0, 1],
+                [0, 1],
+            )
+
+
+@in_virtual_time
+async def test_a_short_break_in_one_channel_of_a_held_button_is_no_new_press(tmp_path):
+    async with Rig() as rig:
+        rig.desk.discrete[1] = 1
+        async with rig.hand_written(
+            tmp_path, controls="go: {at: discrete 0, complement: discrete 1}"
+        ) as executor:
+            number, moves = executor.engine.network.numbers["go"], []
+            executor.observers.append(lambda changed: moves.extend(c for c in changed if c == number))
+            for first, second in ((1, 0), (0, 0), (1, 0)):
+                rig.desk.discrete.update({0: first, 1: second})
+                await asyncio.sleep(0.05)
+            assert len(moves) == 1
+
+
+@pytest.mark.parametrize(
+    "circuit", ["{coil: T1 and not stop, drop_delay: 5s}", "{pick: T1 and not stop, drop: not T1}"]
+)
+@in_virtual_time
+async def test_no_relay_picks_behind_an_output_while_a_stop_has_never_been_read(tmp_path, circuit):
+    async with Rig() as rig:
+        rig.desk.discrete[0] = rig.rack.discrete[0] = 1
+        await rig.switch_desk(False)
+        station = f"inputs: [T1]\nswitches: [stop]\nrelays: {{green: {circuit}}}\noutputs: [green]"
+        async with scanning(tmp_path, station, rig.devices(["T1"], ["green"], ["stop"])):
+            await rig.switch_desk(True)
+            assert rig.rack.values_of(0) == [0]
+
+
+@in_virtual_time
+async def test_a_switch_that_both_protects_and_permits_is_waited_for_until_the_logic_has_taken_it_in(
+    tmp_path,
+):
+    async with Rig() as rig:
+        rig.desk.discrete[0] = rig.rack.discrete[0] = 1
+        await rig.switch_desk(False)
+        station = "inputs: [T1]\nswitches: [stop]\nrelays: {green: a, a: b, b: T1 and not stop, lamp: stop}"
+        async with scanning(tmp_path, station, rig.devices(["T1"], ["green", "lamp"], ["stop"])):
+            await asyncio.sleep(1)
+            await rig.switch_desk(True)
+            assert (rig.rack.values_of(0), rig.rack.values_of(1)) == ([0], [0, 1])

@@ -50,6 +50,9 @@ async def test_the_heartbeat_changes_at_the_device_however_long_a_round_takes(tm
         assert max(gaps) <= 0.1 + round_time + 0.011
         assert len(gaps) >= 5 // (0.1 + round_time) - 1
         assert sum(gaps) / len(gaps) >= 0.099
+        gateway.once(("slow", 0.3), is_beat)
+        await asyncio.sleep(2)
+        assert min(b - a for a, b in pairwise(beats(gateway.units[1], since))) >= 0.05
 
 
 @in_virtual_time

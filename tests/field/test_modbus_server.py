@@ -204,3 +204,18 @@ async def test_it_listens_on_loopback_for_the_master_that_is_named(tmp_path, mas
         assert bool(await asyncio.to_thread(cycle)) == is_let_in
         with pytest.raises(ConnectionRefusedError):
             await asyncio.open_connection("127.0.0.2", port)
+
+
+@pytest.mark.parametrize(("seconds", "is_taken"), [(0.1, True), (0.3, False)])
+@in_virtual_time
+async def test_a_request_that_is_long_in_arriving_is_not_acted_on(tmp_path, seconds, is_taken):
+    async with station(tmp_path) as executor:
+        plc, slow = await Plc().connect(), await Plc().connect()
+        await plc.cycle(0.6)
+        presses = []
+        executor.image.drivers[0].deliver = lambda values: presses.append(values.get("go"))
+        slow.writer.write(bytes.fromhex("0007 0000 0006 01 05 0002 ff"))
+        await asyncio.sleep(seconds)
+        slow.writer.write(b"\0")
+        await asyncio.sleep(0.02)
+        assert presses == [True] * is_taken

@@ -1,5 +1,6 @@
 """The worker's session, in this process, against asyncua's server, which ignores an array's index."""
 
+import asyncio
 import time
 
 import pytest
@@ -11,7 +12,9 @@ from asyncua.server.internal_session import InternalSession
 from stallverk.field.opcua.device import parse_node
 from stallverk.field.opcua.session import Session
 from stallverk.opcua.login import Login
+from support.driving import drive
 from support.ports import reserved_port
+from support.running import eventually
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 NAMES = [f"b{number}" for number in range(30)]
@@ -135,3 +138,44 @@ async def test_a_write_that_has_waited_too_long_is_not_sent(server, connect):
     session = await connect(written=["s=b0"])
     assert await session.carry_out("write", "1", "1", time.monotonic_ns() - 1) == {"late": True}
     assert value(server, "b0") is False
+
+
+async def test_an_array_that_the_server_cuts_to_one_element_is_restored(server, connect, monkeypatch):
+    read = InternalSession.read
+
+    async def read_element(self, parameters):
+        results = zip(parameters.NodesToRead, await read(self, parameters), strict=True)
+        return [ua.DataValue([False]) if asked.IndexRange else result for asked, result in results]
+
+    monkeypatch.setattr(InternalSession, "read", read_element)
+    session = await connect(written=["element 0 of s=array", "element 1 of s=array"])
+    assert await session.carry_out("write", "3", "2", None) == {"faults": []}
+    assert value(server, "array") == [False, True, True]
+    await session.carry_out("close")
+    assert await session.carry_out("connect") == {}
+    assert await session.carry_out("write", "3", "0", None) == {"faults": []}
+    assert value(server, "array") == [False, False, True]
+
+
+async def test_the_heartbeat_waits_for_a_plc_that_takes_writes_in_with_its_cycle(server, write, monkeypatch):
+    plain, pending, seen = InternalSession.write, {}, []
+
+    async def acknowledge(self, parameters):
+        pending.update({item.NodeId: (self, item) for item in parameters.NodesToWrite})
+        return [ua.StatusCode()] * len(parameters.NodesToWrite)
+
+    monkeypatch.setattr(InternalSession, "write", acknowledge)
+    keys = "stale_after: 2s, heartbeat: {at: ns=1;s=b0, timeout: 20s}, outputs: {x: ns=1;s=b1}"
+    async with drive(
+        write(f"devices: {{d: {{protocol: opcua, url: '{server.endpoint.geturl()}', {keys}}}}}")
+    ) as driver:
+        driver.is_scanning = True
+        await eventually(lambda: ua.NodeId("b0", 1) in pending)
+        for _ in range(8):
+            taken = dict(pending)
+            for session, item in taken.values():
+                await plain(session, ua.WriteParameters([item]))
+            seen.append(value(server, "b0"))
+            await eventually(lambda: pending[ua.NodeId("b0", 1)][1].Value.Value.Value != seen[-1])
+            await asyncio.sleep(0.15)
+    assert seen == [False, True] * 4

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 from asyncua import ua
 
-from stallverk.opcua.certificates import uris_of
+from stallverk.opcua.certificates import thumbprint, uris_of
 from stallverk.panel.access import Role, certificates
 from stallverk.panel.access.accounts import Account, read_accounts, write_accounts
 from stallverk.panel.access.folder import AccessFolder
@@ -63,7 +63,7 @@ async def test_only_encrypted_endpoints_are_offered_with_the_certificate_of_the_
     endpoints = await Hmi(yard.url).client.connect_and_get_server_endpoints()
     assert {endpoint.SecurityMode for endpoint in endpoints} == {ua.MessageSecurityMode.SignAndEncrypt}
     own = certificates.read_certificate(yard.access.certificate("opcua"))
-    assert yard.running.wait_for("certificate made")["thumbprint"] == certificates.thumbprint(own)
+    assert yard.running.wait_for("certificate made")["thumbprint"] == thumbprint(own)
     assert uris_of(own) == [endpoints[0].Server.ApplicationUri] == ["urn:stallverk-server:yard"]
 
 
@@ -146,7 +146,7 @@ async def test_a_session_follows_its_account(yard, accounts):
 async def test_a_session_ends_with_the_trust_in_its_certificate(yard):
     files = trusted(yard, "leaving")
     async with Hmi(yard.url, certificate=files) as hmi:
-        mark = certificates.thumbprint(certificates.read_certificate(files[0]))
+        mark = thumbprint(certificates.read_certificate(files[0]))
         (yard.access.trusted / f"{mark}.der").unlink()
         assert await status_of(hmi.read("Signals/A/Blocked")) == CODES.BadUserAccessDenied
 

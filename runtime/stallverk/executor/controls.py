@@ -49,6 +49,9 @@ class Controls:
         else:
             self._engine.set(self._network.numbers[name], value)
 
+    def is_wired_on(self, name: str) -> bool:
+        return name in self._down_on_desk if name in self._network.buttons else self._engine.is_up(name)
+
     def release_all(self) -> None:
         """The panel is gone. Presses that it had made still count."""
         for name in list(self._held_until):

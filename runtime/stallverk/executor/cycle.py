@@ -110,8 +110,7 @@ class Executor:
     def _input_of(self, wire: Wire[Any]) -> Input:
         if wire.name in self.engine.network.inputs:
             return Input(wire, partial(self.forces.deliver, wire.name), self.reports)
-        sink = partial(self._wired.deliver, wire.name)
-        return Input(wire, sink, self.reports, is_control=True, is_kept=wire.name in self._wired.kept)
+        return self._wired.input_of(wire)
 
     def command(self, name: str, value: bool, who: str, given: int) -> None:
         """Work a button or switch on behalf of `who`, who asked at the time `given`. May raise `Refused`."""

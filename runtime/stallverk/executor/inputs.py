@@ -20,8 +20,6 @@ class Input:
     """`channels` has the latest reading of each wire as the logic would see it, or None for no good one."""
 
     __slots__ = (
-        "_is_control",
-        "_is_kept",
         "_is_settled",
         "_is_split",
         "_reports",
@@ -33,11 +31,7 @@ class Input:
         "wire",
     )
 
-    def __init__(
-        self, wire: Wire[Any], sink: Sink, reports: Reports, is_control: bool = False, is_kept: bool = False
-    ) -> None:
-        """A control stays as it is during a debounce. A kept one also does while its channels differ."""
-        self._is_control, self._is_kept = is_control, is_kept
+    def __init__(self, wire: Wire[Any], sink: Sink, reports: Reports) -> None:
         self.wire, self._sink, self._reports = wire, sink, reports
         self.channels: dict[str, bool | None] = {channel.name: None for channel in wire.channels}
         self._value = self._is_settled = self._is_split = False
@@ -61,13 +55,12 @@ class Input:
                 self._rose = self._rose or now
                 if not self.wire.debounce or read >= self._rose + self.wire.debounce:
                     self._value, self._is_settled, self._rose = True, True, None
-        is_moving = (self._is_control and self._rose is not None) or (
-            self._is_kept and self._split is not None
-        )
-        if not is_moving:
-            # An input that is still being debounced after a lapse is unknown, which is no sign of a train.
-            self._sink(self._value and not self._is_split, self._is_settled and not self._is_split)
+        self._pass_on(readings if read is not None else {None})
         return self._rose is not None or self._split is not None
+
+    def _pass_on(self, readings: set[bool | None]) -> None:
+        # An input that is still being debounced after a lapse is unknown, which is no sign of a train.
+        self._sink(self._value and not self._is_split, self._is_settled and not self._is_split)
 
     def _compare(self, readings: set[bool | None], now: int, read: int) -> None:
         """A channel that is stuck at true agrees whenever the input is true, so only false mends a split."""
@@ -85,3 +78,33 @@ class Input:
             sentence = f"the two channels of {name} disagree; it is not valid until both say false"
             self._reports.add("error", "channels disagree", sentence, input=name)
             self._reports.raise_alarm("channels", name, "error", sentence)
+
+
+class ButtonInput(Input):
+    """A button. It stays as it was during a debounce, and while its channels are on their way."""
+
+    __slots__ = ()
+
+    def _pass_on(self, readings: set[bool | None]) -> None:
+        if self._rose is None and self._split is None:
+            super()._pass_on(readings)
+
+
+class PositionInput(Input):
+    """A control that keeps its position while it cannot be read.
+
+    Its channels are believed whenever they agree, since a stop must work also after one has failed.
+    """
+
+    __slots__ = ("_contradict",)
+
+    def __init__(self, wire: Wire[Any], sink: Sink, contradict: Callable[[], None], reports: Reports) -> None:
+        """`contradict` is called while its channels have differed for too long."""
+        super().__init__(wire, sink, reports)
+        self._contradict = contradict
+
+    def _pass_on(self, readings: set[bool | None]) -> None:
+        if readings == {self._value}:
+            self._sink(self._value, True)
+        elif readings == {False, True} and self._is_split:
+            self._contradict()

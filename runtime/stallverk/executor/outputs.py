@@ -8,7 +8,7 @@ same goes for outputs that have been withheld for a switch whose position was no
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 from stallverk.circuits import valid
 from stallverk.engine import Engine
@@ -40,7 +40,7 @@ class Outputs:
         #: Outputs that a failing disk has kept back. They are not valid until it recovers.
         self._denied: set[int] = set()
         #: The outputs that are kept safe and not valid, by what they wait for.
-        self._withheld: dict[str, set[int]] = {}
+        self._withheld: dict[Hashable, set[int]] = {}
         #: Outputs that are kept safe until the logic is at rest, each with the most scans left to wait.
         self._settling: dict[int, int] = {}
         self._is_driven = self._is_tripped = False
@@ -52,14 +52,15 @@ class Outputs:
     def lapse(self, driver: Driver) -> None:
         self._settling |= dict.fromkeys(self._contacts[driver], MOST_SCANS_TO_SETTLE)
 
-    def withhold(self, reason: str, names: Iterable[str]) -> None:
-        """Before the first scan: keep these outputs safe until `release`."""
-        self._withheld[reason] = {self._engine.network.numbers[name] for name in names}
+    def withhold(self, reason: Hashable, names: Iterable[str]) -> None:
+        """Keep these outputs safe, and not valid, until `release`."""
+        contacts = self._withheld[reason] = {self._engine.network.numbers[name] for name in names}
+        self._settling |= dict.fromkeys(contacts, MOST_SCANS_TO_SETTLE)  # so that `drive` takes them up
+        self._update_guards(contacts)
 
-    def release(self, reason: str) -> None:
+    def release(self, reason: Hashable) -> None:
         contacts = self._withheld.pop(reason)
-        if self._is_driven:
-            self._settling |= dict.fromkeys(contacts, MOST_SCANS_TO_SETTLE)
+        self._settling |= dict.fromkeys(contacts, MOST_SCANS_TO_SETTLE)
         self._update_guards(contacts)
 
     def _is_withheld(self, contact: int) -> bool:

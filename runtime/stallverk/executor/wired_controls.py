@@ -4,20 +4,23 @@ A switch keeps its position while it cannot be read, and a button is released an
 until it has been seen released. The exceptions follow from the circuits: a switch that can only permit
 falls like an input, and a button that can only protect keeps its position like a switch.
 
-A kept position that has never been known cannot be guessed. The outputs that it could bring to their
-safe values are kept there until it has been read.
+A kept position may be in doubt: it has never been read, or its two channels contradict each other. The
+outputs that the other position could bring to their safe values are then kept there.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
 
 from stallverk.circuits import COLD, Network, contacts_of
 from stallverk.circuits.influence import Influence, Move
-from stallverk.field import IoMap
+from stallverk.field import IoMap, Wire
 from stallverk.field.faults import listed
 
 from .controls import Controls
+from .inputs import ButtonInput, Input, PositionInput
 from .outputs import Outputs
 from .reports import Reports
 
@@ -40,32 +43,45 @@ class WiredControls:
             for wire in device.inputs
             if wire.name not in network.inputs
         }
-        #: Those that keep their position while they cannot be read.
-        self.kept: set[str] = set()
+        self._kept: set[str] = set()
         #: The known positions of the kept switches, for the retained state.
         self.positions: dict[str, bool] = {}
         #: For each device, its kept controls whose position has never been known.
         self._unknown: dict[str, set[str]] = {}
+        #: For each kept control with two channels, the outputs that each position could make safe.
+        self._restricted: dict[Move, list[str]] = {}
+        self._contradicted: set[str] = set()
         #: The buttons that count when they are down.
         self._seen_released: set[str] = set()
         self._ignored: set[str] = set()
-        if not self._device_of:
-            return
-        influence = Influence(network)
+        if self._device_of:
+            self._study_circuits(io_map, saved or {})
+            # Logic that keeps no state and knows no cold start has no restart to tell from a first start.
+            if saved is None and not any(COLD in contacts_of(rung.feed) for rung in network.rungs):
+                self._seen_released = set(self._device_of)
+
+    def _study_circuits(self, io_map: IoMap, saved: Mapping[str, bool]) -> None:
+        influence = Influence(self._network)
         safe = {wire.name: wire.safe for device in io_map.devices for wire in device.outputs}
         freeing = influence.causes((name, not value) for name, value in safe.items())
-        self.kept = {name for name in self._device_of if self._is_kept(name, freeing)}
-        for name in self.kept:
-            if saved and name in saved and name in network.switches:
+
+        def made_safe_by(moves: Iterable[Move]) -> list[str]:
+            effects = influence.effects(moves)
+            return [name for name, value in safe.items() if (name, value) in effects]
+
+        self._kept = {name for name in self._device_of if self._is_kept(name, freeing)}
+        for name in self._kept:
+            if name in saved and name in self._network.switches:
                 self._set(name, saved[name])
             else:
                 self._unknown.setdefault(self._device_of[name], set()).add(name)
+                # One that can only protect does so meanwhile, so that no relay picks behind the outputs.
+                self._controls.set_wired(name, (name, False) in freeing and (name, True) not in freeing)
         for device, names in self._unknown.items():
-            effects = influence.effects((name, True) for name in names)
-            outputs.withhold(device, [name for name, value in safe.items() if (name, value) in effects])
-        # Logic that keeps no state and knows no cold start has no restart to tell from a first start.
-        if saved is None and not any(COLD in contacts_of(rung.feed) for rung in network.rungs):
-            self._seen_released = set(self._device_of)
+            self._outputs.withhold(("device", device), made_safe_by((name, True) for name in names))
+        for wire in (wire for each in io_map.devices for wire in each.inputs if wire.name in self._kept):
+            for move in [(wire.name, False), (wire.name, True)] if wire.complement else []:
+                self._restricted[move] = made_safe_by([move])
 
     def _is_kept(self, name: str, freeing: set[Move]) -> bool:
         frees_when_on, frees_when_off = (name, True) in freeing, (name, False) in freeing
@@ -73,23 +89,38 @@ class WiredControls:
             return frees_when_off or not frees_when_on
         return frees_when_off and not frees_when_on
 
-    def deliver(self, name: str, value: bool, is_valid: bool) -> None:
-        """Take a control as its device has it."""
-        if name in self.kept:
-            if is_valid:
-                self._set(name, value)
-                self._now_known(name)
-        elif name in self._network.switches:
-            self._controls.set_wired(name, value)
-        else:
-            if not is_valid:
-                self._seen_released.discard(name)
-            elif not value:
-                self._seen_released.add(name)
-            counts = name in self._seen_released
-            self._controls.set_wired(name, value and counts)
-            if is_valid:
-                self._tell_of_button(name, is_ignored=not counts)
+    def input_of(self, wire: Wire[Any]) -> Input:
+        name, reports = wire.name, self._reports
+        if name in self._kept:
+            return PositionInput(
+                wire, partial(self._take_position, name), partial(self._doubt, name), reports
+            )
+        if name in self._network.buttons:
+            return ButtonInput(wire, partial(self._take_button, name), reports)
+        return Input(wire, lambda value, _: self._controls.set_wired(name, value), reports)
+
+    def _take_position(self, name: str, value: bool, _is_valid: bool) -> None:
+        self._set(name, value)
+        self._now_known(name)
+        if name in self._contradicted:
+            self._contradicted.remove(name)
+            self._outputs.release(("control", name))
+
+    def _doubt(self, name: str) -> None:
+        self._contradicted.add(name)
+        self._outputs.withhold(
+            ("control", name), self._restricted[name, not self._controls.is_wired_on(name)]
+        )
+
+    def _take_button(self, name: str, value: bool, is_valid: bool) -> None:
+        if not is_valid:
+            self._seen_released.discard(name)
+        elif not value:
+            self._seen_released.add(name)
+        counts = name in self._seen_released
+        self._controls.set_wired(name, value and counts)
+        if is_valid:
+            self._tell_of_button(name, is_ignored=not counts)
 
     def tell_of_unknown(self) -> None:
         """After the first scan, say which positions the outputs are waiting for."""
@@ -111,7 +142,7 @@ class WiredControls:
             names.discard(name)
             if not names:
                 del self._unknown[device]
-                self._outputs.release(device)
+                self._outputs.release(("device", device))
                 self._reports.clear_alarm("position", device)
 
     def _tell_of_button(self, name: str, is_ignored: bool) -> None:

@@ -48,6 +48,12 @@ class HeartbeatLevel:
             if self._is_beating and self._first_sent is not None:
                 self._writing.watchdog_fed(self._frozen, self._first_sent + self._timeout, now)
             self._at_device, self._first_sent = level, None
+            if self._is_beating:  # a level that came late must still last long enough to be seen
+                self._due = max(self._due, now + self._every // 2)
+
+    def has_waited_long(self, now: int) -> bool:
+        """Whether waiting any longer to see `level` at the device could make two changes too far apart."""
+        return self._first_sent is not None and now - self._first_sent > self._timeout * 2 // 5
 
     def stop(self) -> None:
         """Turn it off, as the outputs go safe for good."""

@@ -33,3 +33,27 @@ def time_suspended() -> int:
 async def sleep_until(deadline: int) -> None:
     """Other tasks get their turn even if the time has passed."""
     await asyncio.sleep((deadline - time.monotonic_ns()) / SECOND)
+
+
+class ArrivalClock:
+    """Says how long ago a request from the network may have come. Call `tick` several times a second.
+
+    One that is read just after this process was held up may have lain in its socket all that time.
+    """
+
+    def __init__(self) -> None:
+        self._ticked, self._slept = time.monotonic_ns(), time_suspended()
+        self._held_from = self._backlog_until = 0
+
+    def tick(self) -> None:
+        now, slept = time.monotonic_ns(), time_suspended()
+        before = self._ticked - (slept - self._slept)
+        if now - before > SECOND:
+            self._held_from = self._held_from if self._ticked < self._backlog_until else before
+            self._backlog_until = now + SECOND
+        self._ticked, self._slept = now, slept
+
+    def earliest_arrival(self) -> int:
+        """The time on the monotonic clock since which a request that is read now may have waited."""
+        self.tick()
+        return self._held_from if self._ticked < self._backlog_until else self._ticked

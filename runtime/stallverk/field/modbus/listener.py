@@ -12,6 +12,7 @@ from collections.abc import Callable, Collection
 from typing import cast
 
 from stallverk.system.sockets import MOST_CLIENTS
+from stallverk.system.units import SECOND
 
 from .framing import TCP_HEAD
 
@@ -28,9 +29,14 @@ class Refusal(Exception):
 
 
 class Listener:
-    def __init__(self, answer: Callable[[int, bytes], bytes], allowed: Collection[str] = ()) -> None:
-        """`answer` gets a unit and a request, and may raise `Refusal`. `allowed` are the only clients."""
-        self._answer, self.allowed = answer, allowed
+    def __init__(
+        self, answer: Callable[[int, bytes], bytes], allowed: Collection[str] = (), oldest: int = SECOND
+    ) -> None:
+        """`answer` gets a unit and a request, and may raise `Refusal`. `allowed` are the only clients.
+
+        A request whose pieces take longer than `oldest` to arrive ends its connection.
+        """
+        self._answer, self.allowed, self.oldest = answer, allowed, oldest
         self._server: asyncio.Server | None = None
         #: When each client last asked.
         self.clients: dict[asyncio.Transport, int] = {}
@@ -62,7 +68,7 @@ class _Client(asyncio.Protocol):
 
     def __init__(self, listener: Listener) -> None:
         self._listener = listener
-        self._received = b""
+        self._received, self._began = b"", 0
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport, clients = cast(asyncio.Transport, transport), self._listener.clients
@@ -80,7 +86,9 @@ class _Client(asyncio.Protocol):
         self._listener.clients.pop(self._transport, None)
 
     def data_received(self, data: bytes) -> None:
-        received, answers = self._received + data, b""
+        received, answers, now = self._received + data, b"", time.monotonic_ns()
+        if self._received and now - self._began > self._listener.oldest:
+            return self._transport.abort()
         if len(received) > _MOST_UNANSWERED or self._transport.get_write_buffer_size():
             return self._transport.abort()
         while len(received) >= TCP_HEAD.size:
@@ -92,6 +100,8 @@ class _Client(asyncio.Protocol):
             body, received = received[TCP_HEAD.size :][:length], received[TCP_HEAD.size + length :]
             answer = body[:1] + self._listener.answer(body[0], body[1:])
             answers += TCP_HEAD.pack(transaction, 0, len(answer)) + answer
-            self._listener.clients[self._transport] = time.monotonic_ns()
+            self._listener.clients[self._transport] = now
+        if answers or not self._received:
+            self._began = now
         self._received = received
         return self._transport.write(answers)

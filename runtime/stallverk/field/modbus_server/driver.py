@@ -37,7 +37,7 @@ def make_drivers(devices: Sequence[MasterDevice], _gives_way: bool) -> list[Mast
 
 class _Server:
     def __init__(self, device: MasterDevice) -> None:
-        self.listener = Listener(self._answer, device.masters)
+        self.listener = Listener(self._answer, device.masters, device.stale_after)
         self.drivers: dict[int | None, MasterDriver] = {}
         self.starting = asyncio.Lock()
 

@@ -76,7 +76,7 @@ class OpcUaDriver(Driver):
         self._is_refused = False
         self._wish = asyncio.Event()
         self._read_due = self._write_due = False
-        self._read_at = self._rewritten = 0
+        self._next_beat = self._read_at = self._rewritten = 0
 
     def set_output(self, name: str, value: bool) -> None:
         bit, wire = self._bits[name]
@@ -172,7 +172,9 @@ class OpcUaDriver(Driver):
         return now - self._rewritten >= (between if self.writing.at(now) else min(between, device.interval))
 
     def _is_beat_due(self) -> bool:
-        return bool(self.heartbeat and self.heartbeat.is_pending and not (self._is_refused or self._stuck))
+        if not self.heartbeat or self._is_refused or self._stuck:
+            return False
+        return self.heartbeat.is_pending and time.monotonic_ns() >= self._next_beat
 
     async def _refresh(self) -> None:
         """Write what has changed, and now and then everything. A heartbeat follows an accepted image."""
@@ -195,7 +197,14 @@ class OpcUaDriver(Driver):
             self._image = self._image | bit if level else self._image & ~bit
             heartbeat.sending(time.monotonic_ns())
             await self._write(bit, is_last)
-            heartbeat.delivered(level, time.monotonic_ns())
+            if heartbeat.is_pending and not is_last:
+                # A PLC may acknowledge a write and take it in only with its next cycle.
+                shown = await self._worker.ask("read heartbeat")
+                now = time.monotonic_ns()
+                if shown["faults"] or bool(int(shown["up"], 16)) == level or heartbeat.has_waited_long(now):
+                    heartbeat.delivered(level, now)
+                else:
+                    self._next_beat = now + self.device.interval
 
     async def _write(self, chosen: int, is_last: bool = False) -> None:
         if not chosen:

@@ -40,6 +40,8 @@ class Node:
     wires: dict[int, NodeAddress]
     #: Whether the server writes one element of it and leaves the others.
     takes_elements: bool = False
+    #: The array as it was found, until a write of one element has been seen to leave the others.
+    before_first_write: list[bool] | None = None
 
 
 def node_id(identifier: str, namespace: int) -> ua.NodeId:

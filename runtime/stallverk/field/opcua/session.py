@@ -81,6 +81,7 @@ class Session:
         self._inputs, self._outputs = _Wires(read, False), _Wires(written, True)
         self._reads, self._writes = Batches(), Batches()
         self._next_survey = 0.0
+        self._cut_arrays: set[ua.NodeId] = set()
 
     async def carry_out(self, what: str, *arguments: Any) -> Reply:
         try:
@@ -91,9 +92,11 @@ class Session:
             elif what == "write":
                 return await self._write(*arguments)
             elif what == "read":
-                return await self._values(self._inputs, len(self._inputs.addresses))
+                return await self._values(self._inputs, range(len(self._inputs.addresses)))
             elif what == "read back":
-                return await self._values(self._outputs, self._output_count)
+                return await self._values(self._outputs, range(self._output_count))
+            elif what == "read heartbeat":
+                return await self._values(self._outputs, range(self._output_count, self._output_count + 1))
         except Unconfirmed:
             return {"late": True}
         except Exception as error:  # what a server sends can make asyncua raise almost anything
@@ -142,13 +145,17 @@ class Session:
 
     async def _survey_array(self, node: Node) -> None:
         """A server that ignores an index would take one element for the whole array. A read shows it."""
-        if all(address.element is not None and address.bit is None for address in node.wires.values()):
+        is_of_booleans = all(
+            address.element is not None and address.bit is None for address in node.wires.values()
+        )
+        if is_of_booleans and node.id not in self._cut_arrays:
             whole, first = map(
                 value_of, await self._read([_question(node.id), _question(node.id, elements="0")])
             )
             node.takes_elements = (
                 isinstance(first, list) and isinstance(whole, list) and len(first) < len(whole)
             )
+            node.before_first_write = whole
 
     async def _survey_if_due(self) -> None:
         if (self._inputs.faults or self._outputs.faults) and time.monotonic() > self._next_survey:
@@ -161,9 +168,9 @@ class Session:
 
         return await self._reads.ask(read, questions)
 
-    async def _values(self, wires: _Wires, count: int) -> Reply:
+    async def _values(self, wires: _Wires, wanted: range) -> Reply:
         await self._survey_if_due()
-        nodes = [node for node in wires.nodes.values() if min(node.wires) < count]
+        nodes = [node for node in wires.nodes.values() if any(index in wanted for index in node.wires)]
         up, faults = 0, dict(wires.faults)
         # With no node to read, the server must still show that it is there.
         questions = [_question(node.id) for node in nodes] or [
@@ -175,8 +182,8 @@ class Session:
                     up |= level_of(address, result) << index
                 except BadPart as fault:
                     faults[index] = str(fault)
-        wanted = sorted(fault for fault in faults.items() if fault[0] < count)
-        return {"up": f"{up % (1 << count):x}", "faults": wanted}
+        own_faults = sorted(fault for fault in faults.items() if fault[0] in wanted)
+        return {"up": f"{up % (1 << wanted.stop) >> wanted.start:x}", "faults": own_faults}
 
     async def _write(self, chosen: str, image: str, until: int | None) -> Reply:
         indexes = set(set_bits(int(chosen, 16)))
@@ -190,10 +197,32 @@ class Session:
                 again.update(carried)
             elif not result.is_good():
                 faults |= dict.fromkeys(carried, result.name)
+        again |= await self._undo_cut_arrays({node for write, node, _ in writes if write.IndexRange}, until)
         if again:
             faults |= (await self._write(f"{sum(1 << index for index in again):x}", image, until))["faults"]
         await self._survey_if_due()
         return {"faults": sorted(faults.items())}
+
+    async def _undo_cut_arrays(self, nodes: set[Node], until: int | None) -> set[int]:
+        """After a first write of an element, see that the server has not taken it for the whole array.
+
+        Returns the wires that must be written again.
+        """
+        unchecked, again = [node for node in nodes if node.before_first_write], set[int]()
+        for node, result in zip(
+            unchecked, await self._read([_question(n.id) for n in unchecked]), strict=True
+        ):
+            before, after = node.before_first_write, value_of(result)
+            if before and isinstance(after, list) and len(after) != len(before):
+                node.takes_elements = False
+                self._cut_arrays.add(node.id)
+                # Our own elements are put back off, since what they were is an old image.
+                ours = {address.element for address in node.wires.values()}
+                restored = [level and at not in ours for at, level in enumerate(before)]
+                await self._send(until, [_write_of(node, bare(restored))])
+                again.update(node.wires)
+            node.before_first_write = None
+        return again
 
     async def _plan_writes(self, indexes: set[int], levels: int, faults: dict[int, str]) -> list[_Write]:
         """A part of a node that cannot be written alone goes into the value that the node has just now."""
@@ -213,8 +242,8 @@ class Session:
         for node, value in zip(
             merged, await self._read([_question(node.id) for node in merged]), strict=True
         ):
-            # Every output on it is set, since a PLC may show an earlier write only after its own cycle.
-            for index in {*merged[node], *(index for index in node.wires if index < self._output_count)}:
+            # Every wire on it is set, since a PLC may show an earlier write only after its own cycle.
+            for index in node.wires:
                 try:
                     value = with_level(node.wires[index], value, bool(levels >> index & 1))
                 except BadPart as fault:
