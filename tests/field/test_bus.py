@@ -455,3 +455,61 @@ async def test_a_line_that_is_never_quiet_still_gets_the_fall(tmp_path):
             gateway.broadcast(b"\xff\xff\xff")
             await asyncio.sleep(0.005)
         assert (executor.stale()[0], gateway.units[1].coils[0]) == ("u1", 0)
+
+
+@pytest.mark.parametrize("drops_while_busy", [False, True])
+@pytest.mark.parametrize("victim", [1, 2, None])
+@in_virtual_time
+async def test_a_gateway_s_long_wait_for_one_lost_frame_or_a_dead_unit_drops_no_signal(
+    tmp_path, drops_while_busy, victim
+):
+    async with Gateway("refuses", 1, 2, 3, 4, answer_time=0.03, unit_timeout=0.5) as gateway:
+        gateway.drops_while_busy = drops_while_busy
+        async with scanning(tmp_path, WITH_SPARES, four_units(gateway, ", stale_after: 1s")) as executor:
+            await clear_signal(gateway.units[1], gateway.units[2])
+            if victim is None:
+                del gateway.units[3]
+            for _ in range(3):
+                gateway.once("request lost", lambda unit, _: unit == victim)
+                await asyncio.sleep(3)
+            assert (set(executor.stale()), gateway.units[2].coils[0]) == (set() if victim else {"u3"}, 1)
+
+
+@in_virtual_time
+async def test_a_fall_that_a_gateway_has_lost_is_sent_again_before_all_else(tmp_path):
+    async with (
+        Gateway("refuses", 1, 2, 3, 4, answer_time=0.06, unit_timeout=0.5) as gateway,
+        scanning(tmp_path, WITH_SPARES, four_units(gateway, ", stale_after: 1s")) as executor,
+    ):
+        await clear_signal(gateway.units[1], gateway.units[2])
+        gateway.once("request lost", lambda unit, _: unit == 2)
+        await asyncio.sleep(3)
+        gateway.units[1].discrete[0] = 0
+        gateway.once("request lost", lambda unit, request: (unit, request[-1]) == (2, 0))
+        await within(1, lambda: not executor.engine.is_up("green"))
+        await within(0.06 + 0.5 + 0.06 + 0.01, lambda: not gateway.units[2].coils[0])
+
+
+@pytest.mark.parametrize("is_on", [False, True])
+@in_virtual_time
+async def test_a_serial_server_s_echo_is_no_acknowledgement(tmp_path, is_on):
+    async with Gateway("transparent", *[1] * is_on) as gateway:
+        gateway.has_echo, devices = True, {"d": f"{gateway.keys}, max_write_bits: 1, {LAMPS}"}
+        async with scanning(tmp_path, "relays: {green: true}\noutputs: [green]", devices) as executor:
+            await asyncio.sleep(1)
+            assert (executor.engine.is_up("green.valid"), executor.stale()) == (is_on, [] if is_on else ["d"])
+
+
+@in_virtual_time
+async def test_a_slow_unit_on_an_rtu_line_is_not_talked_over(tmp_path):
+    async with Gateway("transparent", 1, 2, answer_time=0.01) as gateway:
+        gateway.drops_while_busy = True
+        gateway.mishap = lambda unit, _: ("slow", 0.19) if unit == 2 else None
+        slow = f"{gateway.keys}, unit: 2, stale_after: 2s, inputs: {{spare3: coil 0, spare4: coil 1}}"
+        carry, lost = gateway.carry, []
+        gateway.carry = lambda *asked: lost.append(gateway._busy.locked()) or carry(*asked)
+        async with scanning(
+            tmp_path, WITH_SPARES, {**one_unit(gateway, ", stale_after: 600ms"), "slow": slow}
+        ) as executor:
+            await asyncio.sleep(3)
+            assert (executor.stale(), any(lost)) == ([], False)

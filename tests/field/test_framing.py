@@ -20,7 +20,7 @@ def sent(framing, *requests, unit=1, at=0):
 
 
 def test_rtu_frames_are_those_of_the_specification():
-    framing, answer = RtuFraming(), bytes.fromhex("1103 06 ae41 5652 4340 49ad")
+    framing, answer = RtuFraming(False), bytes.fromhex("1103 06 ae41 5652 4340 49ad")
     attempts, frames = sent(framing, bytes.fromhex("03 006b 0003"), unit=17)
     assert frames == [bytes.fromhex("1103 006b 0003 7687")]
     assert [framing.decode(bytes([byte])) for byte in answer[:-1]] == [[]] * (len(answer) - 1)
@@ -38,7 +38,7 @@ def test_rtu_frames_are_those_of_the_specification():
     ],
 )
 def test_noise_is_no_rtu_answer_and_is_gone_with_the_next_request(data, cause):
-    framing = RtuFraming()
+    framing = RtuFraming(False)
     sent(framing, READ)
     assert framing.decode(data) == []
     assert any(part in framing.silence_cause() for part in cause.split("|"))
@@ -51,13 +51,13 @@ def test_noise_is_no_rtu_answer_and_is_gone_with_the_next_request(data, cause):
     ("unit", "body"), [(2, CLEAR), (1, b"\1\1\1"), (1, b"\2\2\1\1"), (1, b"\x81\2"), (1, ON[:5])]
 )
 def test_an_rtu_answer_of_another_unit_function_or_length_belongs_to_no_request(unit, body):
-    framing = RtuFraming()
+    framing = RtuFraming(False)
     sent(framing, READ)
     assert framing.decode(rtu_frame(unit, body)) == [(unit, body, [])]
 
 
 def test_an_rtu_answer_settles_the_oldest_request_that_it_fits_and_all_before():
-    framing = RtuFraming()
+    framing = RtuFraming(False)
     (_, first, second), _ = sent(framing, ON, READ, OTHER_READ)
     framing.reconnected()
     answers = framing.decode(
@@ -82,7 +82,7 @@ def test_an_rtu_answer_settles_the_oldest_request_that_it_fits_and_all_before():
     ],
 )
 def test_a_separator_goes_before_a_request_whose_answer_would_be_unclear(lost, age, request_, separator):
-    framing, now = RtuFraming(), age * SECOND
+    framing, now = RtuFraming(False), age * SECOND
     sent(framing, lost)
     assert framing.separator(Attempt(1, request_, now), now - SECOND) == (
         separator and bytes.fromhex(separator)
@@ -91,7 +91,7 @@ def test_a_separator_goes_before_a_request_whose_answer_would_be_unclear(lost, a
 
 
 def test_a_unit_that_ignores_separators_is_not_sent_one_before_each_repeated_request():
-    framing = RtuFraming()
+    framing = RtuFraming(False)
     sent(framing, READ)
     times = [0, SECOND // 2, SECOND + 1]
     assert [bool(framing.separator(Attempt(1, READ, now), 0)) for now in times] == [True, False, True]
@@ -103,7 +103,7 @@ def test_a_unit_that_ignores_separators_is_not_sent_one_before_each_repeated_req
     )
 )
 def test_however_answers_are_lost_or_late_the_right_request_is_among_those_that_fit(steps):
-    framing, module, under_way = RtuFraming(), Module(), []
+    framing, module, under_way = RtuFraming(False), Module(), []
     for request, is_lost, arriving in steps:
         (attempt,), _ = sent(framing, request)
         under_way += [] if is_lost else [attempt]

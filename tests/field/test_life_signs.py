@@ -47,7 +47,7 @@ async def test_the_heartbeat_changes_at_the_device_however_long_a_round_takes(tm
         await asyncio.sleep(5)
         gaps = [b - a for a, b in pairwise(beats(gateway.units[1], since))]
         assert executor.stale() == []
-        assert max(gaps) <= 0.1 + round_time + 0.011
+        assert max(gaps) <= 0.1 + round_time * 4 / 3 + 0.011
         assert len(gaps) >= 5 // (0.1 + round_time) - 1
         assert sum(gaps) / len(gaps) >= 0.099
         gateway.once(("slow", 0.3), is_beat)

@@ -14,7 +14,7 @@ from stallverk.field import read_map
 from stallverk.field.watching import WatchRefused, watch
 from support import STALLVERK, cli
 from support.devices import FakeDevice
-from support.gateways import Gateway, rtu_frame
+from support.gateways import Adapter, Gateway, rtu_frame
 from support.ports import reserved_port
 from support.running import Running, eventually, until
 
@@ -40,10 +40,14 @@ def files(write, device):
     return files
 
 
+class Shown(dict):
+    process = None
+
+
 @contextmanager
 def watching(station, io_map):
     """The latest words on each input, and under "" the notes."""
-    command, shown = [*STALLVERK, "io", "watch", station, "--io", io_map], {}
+    command, shown = [*STALLVERK, "io", "watch", station, "--io", io_map], Shown()
 
     def read():
         for line in process.stdout:
@@ -51,6 +55,7 @@ def watching(station, io_map):
             shown["" if first == "stallverk:" else name] = " ".join(rest.split())
 
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+        shown.process = process
         threading.Thread(target=read, daemon=True).start()
         try:
             yield shown
@@ -174,3 +179,40 @@ async def test_it_leaves_an_rtu_line_on_which_it_hears_another_master(write):
         ["another master is using the line, so it is left alone"],
         [],
     )
+
+
+def test_a_watch_that_was_suspended_while_a_station_lived_and_died_leaves_the_watchdog_to_expire(
+    files, device
+):
+    station, io_map = files("{profile: generic, time: 2s}")
+    with watching(station, io_map) as shown:
+        until(lambda: shown.get("T1", "").startswith("on"))
+        shown.process.send_signal(signal.SIGSTOP)
+        with Running(station, io_map, "--opcua", "off"):
+            until(lambda: device.coils[0])
+        shown.process.send_signal(signal.SIGCONT)
+        until(lambda: "its watchdog is left to expire" in shown["T1"])
+        assert is_left_alone(device)
+
+
+@pytest.mark.parametrize("is_serial", [False, True])
+async def test_a_suspended_pulse_neither_keeps_a_station_off_an_rtu_line_nor_fights_it(
+    write, tmp_path, is_serial
+):
+    async with (
+        Adapter(tmp_path / "tty", 1) if is_serial else Gateway("transparent", 1, port=reserved_port()) as line
+    ):
+        wires = "inputs: {T1: discrete 0, T2: discrete 1}, outputs: {green: coil 0}"
+        station, module = write(STATION), line.units[1]
+        io_map = write(f"devices: {{d: {{{line.keys}, stale_after: 1s, {wires}}}}}", "map.yaml")
+        command = [*STALLVERK, "io", "pulse", station, "--io", io_map, "green", "--for", "1min"]
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as pulse, ExitStack() as stack:
+            stack.callback(pulse.kill)
+            await eventually(lambda: module.coils[0])
+            pulse.send_signal(signal.SIGSTOP)
+            module.discrete[0] = 1
+            stack.enter_context(Running(station, io_map, "--opcua", "off"))
+            await eventually(lambda: module.values_of(0) == [0, 1, 0, 1])
+            pulse.send_signal(signal.SIGCONT)
+            await eventually(lambda: pulse.poll())
+            assert ("left to it" in pulse.stderr.read(), module.values_of(0)) == (True, [0, 1, 0, 1])

@@ -39,6 +39,7 @@ class Line:
         self.answer_time, self.unit_timeout = answer_time, unit_timeout
         self.mishap = lambda unit, request: None
         self.deaf_after_answer = 0
+        self.drops_while_busy = False
         #: (time, unit, request) of everything that was put on the line.
         self.log = []
         self._busy, self._deaf_until = asyncio.Lock(), 0
@@ -56,6 +57,8 @@ class Line:
         return [(when, request) for when, number, request in self.log if number == unit and when >= since]
 
     async def carry(self, unit, request, frame, send):
+        if self.drops_while_busy and self._busy.locked():
+            return
         async with self._busy:
             self.log.append((time.monotonic(), unit, request))
             mishap = self.mishap(unit, request)
@@ -90,6 +93,7 @@ class Gateway(Line):
         super().__init__(*units, **options)
         self.kind, self.port = kind, next(_PORTS) if port is None else port
         self.connections, self.deaf_after_connect, self.is_taken = 0, 0, False
+        self.has_echo = False
         self.clients, self._tasks = [], set()
 
     @property
@@ -128,8 +132,12 @@ class Gateway(Line):
             while True:
                 is_rtu = self.kind == "transparent"
                 asked = await (self.read_rtu(reader, self.broadcast) if is_rtu else _read_tcp(reader, writer))
+                if self.has_echo:
+                    self.broadcast(rtu_frame(*asked[:2]))
                 if time.monotonic() >= ready:
-                    await self.carry(*asked)
+                    self._tasks.add(carrying := asyncio.create_task(self.carry(*asked)))
+                    carrying.add_done_callback(self._tasks.discard)
+                    await asyncio.wait([carrying], timeout=0 if self.drops_while_busy else None)
         self.clients.remove(writer)
         return writer.close()
 

@@ -9,7 +9,7 @@ from contextlib import asynccontextmanager
 from dataclasses import replace
 from typing import Any
 
-from stallverk.system.units import SECOND
+from stallverk.system.units import MILLISECOND, SECOND
 
 from .claims import BusClaims
 from .driver import Driver
@@ -17,6 +17,20 @@ from .faults import DeviceFault
 from .protocols import make_drivers
 from .readings import SECONDS_BETWEEN_LOOKS, share_readings
 from .wiring import Device, IoMap, Wire
+
+# No station starts and writes within this time.
+_LONGEST_LOOK = 300 * MILLISECOND
+
+
+class StationTookOver(DeviceFault):
+    """A station runs the devices now, so a tool must not write to them any more."""
+
+
+async def wait_a_moment() -> bool:
+    """Returns False if this process was suspended meanwhile."""
+    began = time.monotonic_ns()
+    await asyncio.sleep(SECONDS_BETWEEN_LOOKS)
+    return time.monotonic_ns() - began < _LONGEST_LOOK
 
 
 def inputs_only(device: Device[Any], names: Collection[str]) -> Device[Any]:
@@ -30,13 +44,19 @@ async def running(devices: Sequence[Device[Any]]) -> AsyncIterator[list[Driver]]
     """Drivers that give way to any other master that they hear. Their outputs are left safe."""
     drivers = make_drivers(devices, gives_way=True)
     tasks = [asyncio.create_task(driver.run()) for driver in drivers]
+    is_ours = True
     try:
         yield drivers
+    except StationTookOver:
+        is_ours = False
+        raise
     finally:
         for task in tasks:
             task.cancel()
         ends = await asyncio.gather(*tasks, return_exceptions=True)
-        confirmed = await asyncio.gather(*(driver.shut_down() for driver in drivers))
+        confirmed = await asyncio.gather(
+            *(driver.shut_down() if is_ours else driver.close() for driver in drivers)
+        )
         for end in ends:
             if isinstance(end, Exception):
                 raise end
@@ -64,15 +84,20 @@ async def pulse(
         driver, sharing = drivers[0], asyncio.create_task(share_readings(claims, drivers, "pulse"))
 
         async def cycle() -> bool | None:
-            if claims.has_other_holder():
-                raise DeviceFault(f"a station has started on {device.bus}, so the pulse has ended")
             now = time.monotonic_ns()
             if driver.heartbeat:
                 driver.heartbeat.scanned(now)
             driver.flush(now)
             for each in drivers:
                 each.poll()
-            await asyncio.sleep(SECONDS_BETWEEN_LOOKS)
+            was_awake = await wait_a_moment()
+            if claims.has_other_holder():
+                cause = f"a station has started on {device.bus}, so the pulse has ended"
+                raise (
+                    DeviceFault(cause)
+                    if was_awake
+                    else StationTookOver(f"{cause}; the outputs are left to it")
+                )
             return None if driver.is_starting else driver.writing.at(time.monotonic_ns())
 
         try:

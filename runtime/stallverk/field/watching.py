@@ -21,7 +21,7 @@ from stallverk.documents import format_duration
 from stallverk.system.units import SECOND
 
 from .claims import connect_to_holders, places_on
-from .commissioning import inputs_only, running
+from .commissioning import inputs_only, running, wait_a_moment
 from .readings import SECONDS_BETWEEN_LIFE_SIGNS, SECONDS_BETWEEN_LOOKS, Reading, readings_of, terminal_of
 from .wiring import Device, IoMap
 
@@ -144,16 +144,18 @@ class _BusWatch:
         if self._guarded and self._devices[0].read[0].name in self._latest:
             self._make_stale("its watchdog is left to expire")
         while time.monotonic() < until:
-            await asyncio.sleep(SECONDS_BETWEEN_LOOKS)
-            if self._is_held():
+            if not await self._stays_free():
                 return
         async with running(self._devices) as drivers:
-            while not self._is_held():
+            while await self._stays_free():
                 now = time.monotonic_ns()
                 for driver in drivers:
                     driver.poll()
                     self._latest |= {reading.wire.name: reading for reading in readings_of(driver, now)}
-                await asyncio.sleep(SECONDS_BETWEEN_LOOKS)
+
+    async def _stays_free(self) -> bool:
+        """Wait a moment. False if the bus is taken, or may have been while this process was suspended."""
+        return await wait_a_moment() and not self._is_held()
 
     async def _read_through_holders(self) -> bool:
         """Until none is left. Returns whether a station was among them."""

@@ -58,11 +58,14 @@ class Bus:
         if isinstance(first, ModbusRtuDevice):
             from .serial_port import SerialTransport
 
-            self._transport, self._framing = SerialTransport(first.line), RtuFraming(first.line.echo)
+            self._transport, self._framing = (
+                SerialTransport(first.line, gives_way),
+                RtuFraming(first.line.echo),
+            )
             self._pause = max(self._pause, first.line.gap)
         else:
-            self._transport = TcpTransport([d for d in devices if isinstance(d, ModbusTcpDevice)])
-            self._framing = RtuFraming() if first.is_rtu else TcpFraming()
+            self._transport = TcpTransport([d for d in devices if isinstance(d, ModbusTcpDevice)], gives_way)
+            self._framing = RtuFraming(first.echo) if first.is_rtu else TcpFraming()
         self._is_serial, self._is_rtu = isinstance(first, ModbusRtuDevice), first.is_rtu
         self._schedule = Schedule(self._pause, has_gateway=not self._is_serial)
         # An RTU line is listened to first, for an answer that is on its way to the master before us.
@@ -253,8 +256,9 @@ class Bus:
         for answer in answers:
             if answer.attempts:
                 self._take(answer, now)
-        if self._on_line:  # something else has had the line, or the answer has begun
-            self._line_until = max(self._line_until, min(now + self._patience, self._on_line[1].deadline))
+        if self._on_line:  # its answer has begun, or another has had the line and it may be next
+            wait = min(2 * self._schedule.settling_time(), self._patience) if answers else self._patience
+            self._line_until = max(self._line_until, min(now + wait, self._on_line[1].deadline))
         if self._waiting:  # after the requester that was answered has had the chance to ask again
             asyncio.get_running_loop().call_soon(self._advance)
         return None

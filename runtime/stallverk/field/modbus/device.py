@@ -46,6 +46,8 @@ class ModbusDevice(Device[Address]):
     limits: Limits
     mask_write: bool = False
     is_rtu: bool = False
+    #: With RTU framing: whether we hear our own frames, or None to find it out.
+    echo: bool | None = None
     watchdog: Watchdog | None = None
     read_back_offset: int = 0
     own_connection: bool = False
@@ -104,6 +106,9 @@ class ModbusSpec(DeviceSpec):
     pause: int = key(DURATION, "The silence after each answer.", 0)
     connect_delay: int = key(DURATION, "The silence after a connection is made.", 0)
     interval: int = key(DURATION, "The least time from one round to the next.", 0)
+    echo: bool | None = key(
+        BOOLEAN, "With RTU frames: whether the line returns our own. It is found out.", None
+    )
     max_read_bits: int = key(integer(1, _MOST.read_bits), "The most bits in a read.", _MOST.read_bits)
     max_read_registers: int = key(
         integer(1, _MOST.read_registers), "The most registers in a read.", _MOST.read_registers
@@ -143,6 +148,7 @@ class ModbusSpec(DeviceSpec):
             "unit": self.unit,
             "timeout": self.timeout or min(stale_after, _LONGEST_DEFAULT_TIMEOUT),
             "is_timeout_stated": self.timeout is not None,
+            "echo": self.echo,
             "pause": self.pause,
             "connect_delay": self.connect_delay,
             "interval": self.interval,
@@ -155,6 +161,8 @@ class ModbusSpec(DeviceSpec):
     def check(self, device: ModbusDevice, name: Text, problems: Problems) -> None:
         if device.is_rtu and not self.unit:
             problems.error(self.place_of("unit"), "with RTU framing, unit 0 is a broadcast and never answers")
+        if "echo" in self.places and not device.is_rtu:
+            problems.error(self.place_of("echo"), "echo needs 'framing: rtu'")
         if "read_back_offset" in self.places and not self.read_back:
             problems.error(self.place_of("read_back_offset"), "read_back_offset needs 'read_back: true'")
         self.warn_if_unguarded(name, "give it a 'watchdog' or a 'heartbeat'", problems)

@@ -144,7 +144,7 @@ class RtuFraming:
     oldest of them and all before that.
     """
 
-    def __init__(self, has_echo: bool | None = False) -> None:
+    def __init__(self, has_echo: bool | None) -> None:
         """`has_echo` is whether we hear our own frames. None finds it out."""
         self._framer = FramerRTU(DecodePDU(is_server=False))
         self._stated_echo = has_echo

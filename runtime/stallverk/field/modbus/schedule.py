@@ -45,6 +45,8 @@ class Unit:
     missed_request: bytes = b""
     cost: int = 0
     not_before: int = 0
+    #: After a first miss that was dear: how many answers the others get before it is asked again.
+    owed: int = 0
 
 
 @dataclass(eq=False)
@@ -72,6 +74,8 @@ class Schedule:
         #: The units that have missed since the last answer on the bus, each with its first such attempt.
         self._suspects: dict[Unit, Attempt] = {}
         self._next_probe = 0
+        #: How long the gateway waits for a unit, once it has shown that.
+        self._gateway_timeout = 0
 
     def join(self, requester: Requester) -> None:
         self.units.setdefault(requester.device.unit, Unit()).requesters.append(requester)
@@ -87,17 +91,13 @@ class Schedule:
     def is_shared(self) -> bool:
         return len(self.units) > 1
 
-    @property
-    def requesters(self) -> list[Requester]:
-        return [requester for unit in self.units.values() for requester in unit.requesters]
-
     def held_until(self, requester: Requester) -> int:
         """The time before which it may not ask."""
         if not self.is_shared:
             return 0
         unit, suspects = self.units[requester.device.unit], self._suspects
         until = unit.not_before
-        if unit.faults > 1:
+        if unit.faults > 1 or (unit.owed > 0 and not self._may_jump(requester)):
             until = max(until, self._next_probe)
         if suspects:
             (first, attempt), *later = suspects.items()
@@ -111,6 +111,9 @@ class Schedule:
         """The least goes first. With `is_repeat`, it has had its turn and needs another to finish."""
         unit = self.units[requester.device.unit]
         misses = unit.misses if unit in self._suspects else 0
+        if misses == 1 and not (self._has_gateway or unit.faults):
+            # No gateway can be blocking the line, so what the miss has cost is known already.
+            misses = int(not self._can_afford(unit, self.patience(requester.device)))
         return misses, not self._may_jump(requester), not is_repeat, max(requester.place, self._place)
 
     def take_turn(self, requester: Requester, is_repeat: bool) -> None:
@@ -130,8 +133,12 @@ class Schedule:
         unit, limit = self.units[device.unit], self._shortest_limit()
         patience = max(2 * unit.slowest, limit // _WAITS_IN_STALE_AFTER)
         if self.is_shared:
-            if device.is_timeout_stated and device.is_rtu:  # the next request would collide with its answer
-                patience = max(patience, limit // 2)
+            if device.is_rtu:  # the next request would collide with its answer
+                stated = device.timeout if device.is_timeout_stated else 0
+                unknown = 0 if unit.slowest else device.stale_after // _WAITS_IN_STALE_AFTER
+                patience = max(patience, min(max(stated, unknown), limit // 2))
+            # A gateway would only queue the next request, or drop it.
+            patience = max(patience, self._gateway_timeout * 11 // 10)
         elif device.is_timeout_stated or not unit.slowest:
             return device.timeout
         else:
@@ -144,7 +151,7 @@ class Schedule:
 
     def settling_time(self) -> int:
         """How long the line must be silent before no answer can be waiting behind the last."""
-        usual = max(unit.usual for unit in self.units.values())
+        usual = max((unit.usual for unit in self.units.values()), default=0)
         return min(usual * 5 // 4 + self._pause + 2 * MILLISECOND, self._shortest_limit() // 2)
 
     def missed(self, attempt: Attempt, now: int) -> None:
@@ -155,10 +162,14 @@ class Schedule:
                 unit.not_before = now + self._backoff(unit, unit.cost)
 
     def not_reached(self, attempt: Attempt, took: int, now: int) -> None:
-        """A gateway has said that the unit does not answer."""
+        """A gateway has said that the unit does not answer. Those asked since have only waited for it."""
         if unit := self.units.get(attempt.unit):
-            if self._suspects.pop(unit, None) is None:
+            if unit not in self._suspects:
                 unit.misses += 1
+            self._suspects = {
+                each: a for each, a in self._suspects.items() if a.sent < attempt.sent and each is not unit
+            }
+            self._gateway_timeout = took
             self._blame(unit, attempt, took, now)
 
     def answered(self, attempt: Attempt, took: int, now: int) -> None:
@@ -169,7 +180,9 @@ class Schedule:
         unit.slowest = max(took, unit.slowest - unit.slowest // _ANSWERS_REMEMBERED, 1)
         unit.usual += (took - unit.usual) // 8
         unit.quickest += (took - unit.quickest) // (8 if took < unit.quickest else _ANSWERS_REMEMBERED)
-        unit.misses = 0
+        unit.misses = unit.owed = 0
+        for other in self.units.values():
+            other.owed -= 1
         # A unit that answers some requests and ignores others stays in its backoff.
         if unit.faults and (
             attempt.request[:3] == unit.missed_request or now > unit.not_before + self._shortest_limit()
@@ -188,29 +201,33 @@ class Schedule:
         # A break in the whole bus makes one miss look dear, but not two in a row.
         certain = min(cost, unit.cost) if unit.faults else cost
         unit.faults, unit.missed_request, unit.cost = unit.faults + 1, attempt.request[:3], cost
-        limit, cycle = self._shortest_limit(), self._cycle()
+        limit, cycle = self._shortest_limit(but=unit), self._cycle()
         self._next_probe = now + 2 * cycle + min(certain, limit) // 2
         if unit.faults > 1:
             is_harmful = certain + cycle > limit and certain > cycle
             unit.not_before = now + (_LONGEST_BACKOFF if is_harmful else self._backoff(unit, certain))
-        elif 2 * cost + cycle > limit:
-            unit.not_before = self._next_probe
+        elif not self._can_afford(unit, cost):
+            others = (each for each in self._pollers() if each not in unit.requesters)
+            unit.owed = sum(requester.requests for requester in others)
+
+    def _can_afford(self, unit: Unit, cost: int) -> bool:
+        """Whether the others stay fresh if this unit misses twice in a row."""
+        return 2 * cost + self._cycle() <= self._shortest_limit(but=unit)
 
     def _backoff(self, unit: Unit, cost: int) -> int:
         step = min(max(cost, _SHORTEST_BACKOFF), self._shortest_limit())
         return step << min(max(unit.faults - 2, 0), _MOST_DOUBLINGS)
 
-    def _cycle(self) -> int:
-        """How long it takes to give every unit that answers a round."""
-        return sum(
-            requester.requests * (unit.usual + self._pause)
-            for unit in self.units.values()
-            if unit.faults <= 1
-            for requester in unit.requesters
-            if requester.is_urgent is None
-        )
+    def _pollers(self) -> list[Requester]:
+        """Those that ask in rounds, of the units that answer."""
+        return [
+            r for unit in self.units.values() if unit.faults <= 1 for r in unit.requesters if not r.is_urgent
+        ]
 
-    def _shortest_limit(self) -> int:
-        return min(
-            requester.device.stale_after for unit in self.units.values() for requester in unit.requesters
-        )
+    def _cycle(self) -> int:
+        """How long it takes to give each of them a round."""
+        return sum(r.requests * (self.units[r.device.unit].usual + self._pause) for r in self._pollers())
+
+    def _shortest_limit(self, but: Unit | None = None) -> int:
+        units = [unit for unit in self.units.values() if unit is not but] or self.units.values()
+        return min((each.device.stale_after for unit in units for each in unit.requesters), default=0)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from stallverk.documents import BadValue, Problems, Text, format_duration
-from stallverk.documents.shapes import BOOLEAN, Scalar, choice, integer, key
+from stallverk.documents.shapes import Scalar, choice, integer, key
 from stallverk.system.units import MILLISECOND, SECOND
 
 from ..protocol import FieldProtocol, Skeleton
@@ -77,7 +77,6 @@ class ModbusRtuSpec(ModbusSpec):
     baud: int = key(integer(300, 4_000_000), "The speed of the line.", _STANDARD_BAUD)
     parity: str = key(choice("even", "odd", "none"), "The parity of the line.", "even")
     stop_bits: int = key(integer(1, 2), "The stop bits of the line.", 1)
-    echo: bool | None = key(BOOLEAN, "Whether the adapter hears its own frames. It is found out.", None)
 
     def device(self, name: Text, scan: int, problems: Problems) -> ModbusRtuDevice:
         port = os.path.normpath(Path(self.place.source.name).absolute().parent / self.port)

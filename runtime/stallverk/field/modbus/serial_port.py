@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import asyncio
 import errno
+import fcntl
 import os
+import socket
 import stat
 import termios
 import threading
@@ -17,7 +19,7 @@ from stallverk.system.sockets import cause_of
 
 from ..faults import DeviceFault
 from .serial_line import SerialLine
-from .transport import Loser, Receiver
+from .transport import Loser, Receiver, claim_line
 
 _PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
 _PSEUDO_TERMINALS = range(136, 144)  # their major device numbers on Linux
@@ -64,8 +66,9 @@ def _close_if_opened(opened: Future[serial.Serial]) -> None:
 class SerialTransport:
     """Opening and closing a USB adapter can hang, so threads that nothing joins do both."""
 
-    def __init__(self, line: SerialLine) -> None:
-        self._line = line
+    def __init__(self, line: SerialLine, gives_way: bool) -> None:
+        self._line, self._gives_way = line, gives_way
+        self._mark: socket.socket | None = None
         self._port: serial.Serial | None = None
         self._closing: threading.Thread | None = None
 
@@ -77,6 +80,9 @@ class SerialTransport:
         except asyncio.CancelledError:
             opened.add_done_callback(_close_if_opened)
             raise
+        if self._gives_way:
+            self._mark = claim_line(os.path.realpath(self._line.port), gives_way=True)
+            fcntl.flock(self._port.fileno(), fcntl.LOCK_UN)
         asyncio.get_running_loop().add_reader(self._port.fileno(), self._read, receive, lose)
 
     def _open(self, opened: Future[serial.Serial], closing: threading.Thread | None) -> None:
@@ -111,6 +117,8 @@ class SerialTransport:
             raise DeviceFault(f"{self._line.port} cannot be written: {cause}") from None
 
     def close(self) -> None:
+        if self._mark:
+            self._mark.close()
         if port := self._port:
             self._port = None
             asyncio.get_running_loop().remove_reader(port.fileno())

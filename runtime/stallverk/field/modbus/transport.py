@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import socket
 from collections.abc import Callable, Sequence
 from typing import Protocol, cast
 
@@ -30,9 +31,24 @@ class Transport(Protocol):
         """Give it up, with whatever is not sent yet. Neither callback is called afterwards."""
 
 
+def claim_line(name: str, gives_way: bool) -> socket.socket:
+    """Mark an RTU line as ours on this machine. Raises `DeviceFault` if it is taken.
+
+    A tool that gives way does not keep a station off, since it may be suspended while it has the line.
+    """
+    mark = claim(f"rtu {name}")
+    if mark and gives_way:
+        mark.close()
+        mark = claim(f"rtu {name} by a tool")
+    if mark is None:
+        other = "another Stallverk, or an entry that spells the host differently"
+        raise DeviceFault(f"{name} has a master on this machine already: {other}")
+    return mark
+
+
 class TcpTransport:
-    def __init__(self, devices: Sequence[ModbusTcpDevice]) -> None:
-        self._device = devices[0]
+    def __init__(self, devices: Sequence[ModbusTcpDevice], gives_way: bool) -> None:
+        self._device, self._gives_way = devices[0], gives_way
         self._timeout = max(device.timeout for device in devices)
         self._oldest_write = min((device.stale_after for device in devices if device.written), default=0)
         self._resolver = Resolver(self._device.host)
@@ -45,12 +61,7 @@ class TcpTransport:
                 address, port = await self._resolver.address(), self._device.port
                 if self._device.is_rtu:
                     # By address, so that two spellings of a host cannot make two masters.
-                    if (mark := claim(f"rtu {address} {port}")) is None:
-                        raise DeviceFault(
-                            f"port {port} of {address} has a master on this machine already: "
-                            "another Stallverk, or an entry that spells the host differently"
-                        )
-                    opened.release = mark.close
+                    opened.release = claim_line(f"port {port} of {address}", self._gives_way).close
                 await asyncio.get_running_loop().create_connection(lambda: opened, address, port)
             if self._oldest_write and opened.transport:
                 drop_late_writes(opened.transport.get_extra_info("socket"), self._oldest_write)
