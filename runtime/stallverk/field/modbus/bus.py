@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from stallverk.documents import format_duration
-from stallverk.system.units import SECOND
+from stallverk.system.units import MILLISECOND, SECOND
 
 from ..driver import RETRY_SECONDS
 from ..faults import DeviceFault, Unconfirmed
@@ -24,12 +24,13 @@ from .serial_line import ModbusRtuDevice
 from .transport import TcpTransport, Transport
 
 # What a gateway answers for a unit that it cannot reach.
-_GATEWAY_EXCEPTIONS = (10, 11)
+GATEWAY_EXCEPTIONS = (10, 11)
 # A gateway can wait this long for one unit, so only a longer silence means that the connection is dead.
 _LONGEST_BLOCKAGE = 3 * SECOND
 _ANOTHER_MASTER = "another master is using the line, so it is left alone"
 # A lost request, a separator and the request again.
 _MOST_TURNS_IN_A_ROW = 3
+_LONGEST_OVERSLEEP = 300 * MILLISECOND
 _NEVER = 1 << 62
 
 
@@ -90,7 +91,7 @@ class Bus:
         #: For each unit that another master has been heard with: until when its answers are refused, and why.
         self._distrusted: dict[int, tuple[int, str]] = {}
         self._timer: asyncio.TimerHandle | None = None
-        self._timer_due = 0
+        self._timer_due = _NEVER
 
     @property
     def has_start_delay(self) -> bool:
@@ -149,6 +150,10 @@ class Bus:
     def _advance(self) -> None:
         now = time.monotonic_ns()
         try:
+            if self._gives_way and now - self._timer_due > _LONGEST_OVERSLEEP:
+                raise DeviceFault("this process was suspended")  # a station may have the line by now
+            if self._timer is None:
+                self._timer_due = _NEVER
             if self._on_line and now >= self._line_until:
                 self._miss(now)
             self._expire(now)
@@ -250,14 +255,18 @@ class Bus:
         # All that came together is looked at first, so that no answer is taken beside one too many.
         for answer in answers:
             if self._is_rtu and answer.unit in self._schedule.units and not self._is_plain(answer, now):
-                self._settled_at = now + self._schedule.settling_time()
+                self._settled_at = now + self._schedule.settling_time(answer.unit)
             if not answer.attempts:
                 self._distrust(answer, now)
         for answer in answers:
             if answer.attempts:
                 self._take(answer, now)
         if self._on_line:  # its answer has begun, or another has had the line and it may be next
-            wait = min(2 * self._schedule.settling_time(), self._patience) if answers else self._patience
+            wait = (
+                min(2 * self._schedule.settling_time(self._on_line[0].unit), self._patience)
+                if answers
+                else self._patience
+            )
             self._line_until = max(self._line_until, min(now + wait, self._on_line[1].deadline))
         if self._waiting:  # after the requester that was answered has had the chance to ask again
             asyncio.get_running_loop().call_soon(self._advance)
@@ -275,7 +284,7 @@ class Bus:
         self._answered_at, self._unanswered, self._breaks = now, 0, 0
         if self._on_line and self._on_line[0] is latest:
             self._on_line = None
-        if answer.body[0] & 0x80 and answer.body[-1] in _GATEWAY_EXCEPTIONS:
+        if answer.body[0] & 0x80 and answer.body[-1] in GATEWAY_EXCEPTIONS:
             self._schedule.not_reached(latest, took, now)
         else:
             self._schedule.answered(latest, took, now)
@@ -333,7 +342,7 @@ class Bus:
             None,
             0,
         )
-        self._breaks += 1
+        self._breaks, self._timer_due = self._breaks + 1, _NEVER
         # One broken connection is mended at once, and costs no staleness.
         self._quiet_until = time.monotonic_ns() + round(RETRY_SECONDS * SECOND) * (self._breaks > 1)
         waiting, self._waiting = self._waiting, []

@@ -18,7 +18,7 @@ from ..driver import Driver
 from ..faults import DeviceFault, Unconfirmed
 from ..freshness import LONG_AGO, Freshness
 from .blocks import BadAnswer, ReadBlock, WriteBlock, plan_reads, plan_writes
-from .bus import Bus
+from .bus import GATEWAY_EXCEPTIONS, Bus
 from .device import ModbusDevice
 from .schedule import Requester
 from .watchdog import WatchdogClient
@@ -239,7 +239,8 @@ class ModbusDriver(Driver):
 
         answer = await self._bus.exchange(requester, build, is_repeat=is_safe)
         (first, _), (_, request) = sent[0], sent[-1]
-        if request == block.request:
+        is_lost = answer[0] & 0x80 and answer[-1] in GATEWAY_EXCEPTIONS
+        if request == block.request and not is_lost:
             self._changed.pop(block, None)
         block.confirm(request, answer)
         if self._watchdog:

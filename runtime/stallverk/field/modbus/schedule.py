@@ -149,9 +149,9 @@ class Schedule:
         """Whether an answer came too soon to be the unit's own."""
         return took < self.units[unit].quickest * 3 // 5 - MILLISECOND
 
-    def settling_time(self) -> int:
-        """How long the line must be silent before no answer can be waiting behind the last."""
-        usual = max((unit.usual for unit in self.units.values()), default=0)
+    def settling_time(self, unit: int) -> int:
+        """How long the line must be silent before no answer of this unit can be waiting behind the last."""
+        usual = self.units[unit].usual if unit in self.units else 0
         return min(usual * 5 // 4 + self._pause + 2 * MILLISECOND, self._shortest_limit() // 2)
 
     def missed(self, attempt: Attempt, now: int) -> None:
