@@ -157,7 +157,7 @@ def test_a_pulse_is_refused_on_a_station_s_bus_though_the_unit_is_another(files,
 
 
 async def test_another_user_is_refused(files):
-    code = "import os; os.geteuid = lambda: 7; import stallverk.system.sockets as s; s.user_of_peer = lambda _: 8"
+    code = "import os, stallverk.system.sockets as s; os.geteuid = lambda: 7; s.user_of_peer = lambda _: 8"
     program = [STALLVERK[0], "-c", f"{code}\nfrom stallverk.cli import main; main()"]
     with Running(*files(), "--opcua", "off", program=program) as running:
         running.wait_for("scanning")

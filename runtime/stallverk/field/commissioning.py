@@ -26,11 +26,21 @@ class StationTookOver(DeviceFault):
     """A station runs the devices now, so a tool must not write to them any more."""
 
 
-async def wait_a_moment() -> bool:
-    """Returns False if this process was suspended meanwhile."""
-    began = time.monotonic_ns()
-    await asyncio.sleep(SECONDS_BETWEEN_LOOKS)
-    return time.monotonic_ns() - began < _LONGEST_LOOK
+class Pace:
+    """The short waits of a tool's loop, which also show whether its process has been suspended."""
+
+    def __init__(self) -> None:
+        self._woke = time.monotonic_ns()
+
+    async def wait(self) -> bool:
+        """Returns False if the process was suspended since the wait before."""
+        await asyncio.sleep(SECONDS_BETWEEN_LOOKS)
+        before, self._woke = self._woke, time.monotonic_ns()
+        return self._woke - before < _LONGEST_LOOK
+
+    @property
+    def is_overdue(self) -> bool:
+        return time.monotonic_ns() - self._woke >= _LONGEST_LOOK
 
 
 def inputs_only(device: Device[Any], names: Collection[str]) -> Device[Any]:
@@ -82,6 +92,7 @@ async def pulse(
     others = [inputs_only(d, io_map.wired) for d in io_map.devices if d.bus == device.bus and d is not device]
     async with running([device, *others]) as drivers:
         driver, sharing = drivers[0], asyncio.create_task(share_readings(claims, drivers, "pulse"))
+        pace = Pace()
 
         async def cycle() -> bool | None:
             now = time.monotonic_ns()
@@ -90,12 +101,12 @@ async def pulse(
             driver.flush(now)
             for each in drivers:
                 each.poll()
-            was_awake = await wait_a_moment()
+            was_awake = await pace.wait()
             if claims.has_other_holder():
                 cause = f"a station has started on {device.bus}, so the pulse has ended"
                 raise (
                     DeviceFault(cause)
-                    if was_awake
+                    if was_awake and not pace.is_overdue
                     else StationTookOver(f"{cause}; the outputs are left to it")
                 )
             return None if driver.is_starting else driver.writing.at(time.monotonic_ns())

@@ -21,7 +21,7 @@ from stallverk.documents import format_duration
 from stallverk.system.units import SECOND
 
 from .claims import connect_to_holders, places_on
-from .commissioning import inputs_only, running, wait_a_moment
+from .commissioning import Pace, inputs_only, running
 from .readings import SECONDS_BETWEEN_LIFE_SIGNS, SECONDS_BETWEEN_LOOKS, Reading, readings_of, terminal_of
 from .wiring import Device, IoMap
 
@@ -143,19 +143,21 @@ class _BusWatch:
         until = time.monotonic() + _WATCHDOG_MARGIN * silence / SECOND
         if self._guarded and self._devices[0].read[0].name in self._latest:
             self._make_stale("its watchdog is left to expire")
+        pace = Pace()
         while time.monotonic() < until:
-            if not await self._stays_free():
+            if not await self._stays_free(pace):
                 return
         async with running(self._devices) as drivers:
-            while await self._stays_free():
+            pace = Pace()  # loading a driver takes a while
+            while await self._stays_free(pace):
                 now = time.monotonic_ns()
                 for driver in drivers:
                     driver.poll()
                     self._latest |= {reading.wire.name: reading for reading in readings_of(driver, now)}
 
-    async def _stays_free(self) -> bool:
+    async def _stays_free(self, pace: Pace) -> bool:
         """Wait a moment. False if the bus is taken, or may have been while this process was suspended."""
-        return await wait_a_moment() and not self._is_held()
+        return await pace.wait() and not self._is_held()
 
     async def _read_through_holders(self) -> bool:
         """Until none is left. Returns whether a station was among them."""
