@@ -14,7 +14,7 @@ BUNDLED = {
     "station": ["stations/*.yaml", "io_maps/examples/station/*.yaml"],
     "io-map": ["io_maps/*.yaml", "io_maps/examples/*.yaml"],
     "scenario": ["stations/scenarios/*/*.yaml"],
-    "groups": ["stations/groups/*.yaml", "runtime/stallverk/signalling/groups/*.yaml"],
+    "groups": ["stations/groups/*.yaml", "runtime/stallverk/signalling/*/groups.yaml"],
 }
 
 

@@ -9,7 +9,7 @@ import aiohttp
 import pytest
 from asyncua import ua
 
-from stallverk.panel.commands import RULES
+from stallverk.signalling import ELEMENT_KINDS
 from support import cli
 from support.hmi import ACCEPTED, REFUSED, STORED, Hmi, clause, event_filter, event_with, field
 from support.running import eventually, free_port
@@ -177,7 +177,7 @@ async def test_every_command_is_accepted_only_when_the_relays_act(hmi):
         assert result == wanted or (result == REFUSED and str(wanted) in reason), (command, reason)
         await hmi.shows(path, value)
     tried = {(step[0].partition("/")[0], step[0].rpartition("/")[2]) for step in steps}
-    assert tried == {(folder, name) for folder, rules in RULES.items() for name in rules}
+    assert tried == {(kind.folder, name) for kind in ELEMENT_KINDS for name in kind.commands}
 
 
 async def test_a_press_that_the_logic_does_not_see_is_not_taken_for_done(hmi):

@@ -1,15 +1,16 @@
 """The bundled lines themselves are proved with all other bundled stations."""
 
 import asyncio
+from importlib.resources import files
 
 import pytest
 
 import stallverk
 from stallverk.proof import Proof
-from stallverk.signalling import GROUPS_FOLDER
+from stallverk.signalling import line_block
 from support.lines import PARTS, load_line
 
-GROUPS = (GROUPS_FOLDER / "line-block.yaml").read_text(encoding="utf-8")
+GROUPS = (files(line_block) / "groups.yaml").read_text(encoding="utf-8")
 OPPOSED = "never both show proceed"
 OCCUPIED = "no train is signalled into the occupied block"
 LEAVING = "may still be leaving"

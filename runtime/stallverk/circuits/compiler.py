@@ -50,6 +50,8 @@ class Compiler:
         self._problems = problems
         self._expander = Expander(problems)
         self._entries = 0
+        #: The group and the prefix of each instance that `wire` has added.
+        self.wired: list[tuple[str, str]] = []
         self._declared: dict[str, Place | None] = {COLD: None}
         self._excused: list[str] = []
         self._inputs: dict[str, Element] = {}
@@ -75,7 +77,10 @@ class Compiler:
     ) -> None:
         """Add a group on behalf of a layout. A user's version of the group may ignore some arguments."""
         self._entries = self.entries_with([(group, place)])
+        excused = len(self._excused)
         self._instance(Text.at(group, place), prefix, title, arguments, self._generated)
+        if len(self._excused) == excused:
+            self.wired.append((group, prefix))
 
     def write(self, circuits: Circuits) -> None:
         total = Size()

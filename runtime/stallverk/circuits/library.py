@@ -41,9 +41,9 @@ def read_group_file(path: Path, problems: Problems) -> GroupFile | None:
         return None
 
 
-def collect_groups(first: GroupFile, path: Path, problems: Problems) -> dict[str, Group]:
+def collect_groups(first: GroupFile, path: Path, problems: Problems) -> dict[Text, Group]:
     """Each file is read once, however many include it."""
-    groups: dict[str, Group] = {}
+    groups: dict[Text, Group] = {}
     names: dict[str, Text] = {}
     seen = {path.resolve()}
     waiting = [(first, path)]

@@ -5,8 +5,8 @@ There are four kinds of piece. A slip is not one of them: it is built of points 
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -41,6 +41,9 @@ class End(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.piece}.{self.side}"
+
+    def renamed(self, named: Callable[[str], str]) -> End:
+        return End(named(self.piece), self.side)
 
 
 @dataclass(frozen=True)
@@ -181,6 +184,16 @@ class Layout:
         """By section."""
         return {section: area for area in self.areas.values() for section in area.sections}
 
+    @cached_property
+    def line_ends(self) -> Mapping[str, End]:
+        """The ends where a line goes on, as the user writes them."""
+        return {name: end for name, end in self.ends.items() if self.links[end] == LINE}
+
+    def beside_track(self) -> list[tuple[str, str, Place]]:
+        """The name, noun and place of each element that is not a signal or a piece of track."""
+        roads = [(name, "level crossing", road.place) for name, road in self.level_crossings.items()]
+        return roads + [(name, "area", area.place) for name, area in self.areas.items()]
+
     def ways_in(self, end: End) -> list[Leg]:
         """The ways through a piece for a movement that enters it by `end`; plus first."""
         piece = self.pieces[end.piece]
@@ -197,3 +210,54 @@ class Layout:
     def section_beyond(self, end: End) -> str | None:
         linked = self.links[end]
         return self.section_behind(linked) if isinstance(linked, End) else None
+
+    def renamed(self, named: Callable[[str], str]) -> Layout:
+        """Its track and lineside, renamed. Coordinates, and what only generates logic, are lost."""
+
+        def every(names: Iterable[str]) -> tuple[str, ...]:
+            return tuple(map(named, names))
+
+        pieces = [
+            replace(
+                p,
+                name=named(p.name),
+                section=named(p.section),
+                unit=every(p.unit),
+                slip=p.slip and named(p.slip),
+                xy=None,
+            )
+            for p in self.pieces.values()
+        ]
+        signals = [
+            replace(s, name=named(s.name), at=s.at.renamed(named), repeats=s.repeats and named(s.repeats))
+            for s in self.signals.values()
+        ]
+        roads = [
+            replace(road, name=named(road.name), tracks=every(road.tracks), approach=every(road.approach))
+            for road in self.level_crossings.values()
+        ]
+        return replace(
+            self,
+            pieces={piece.name: piece for piece in pieces},
+            links={
+                end.renamed(named): linked.renamed(named) if isinstance(linked, End) else linked
+                for end, linked in self.links.items()
+            },
+            signals={signal.name: signal for signal in signals},
+            level_crossings={road.name: road for road in roads},
+            areas={},
+            exceptions={},
+            ends={named(name): end.renamed(named) for name, end in self.ends.items()},
+            line_blocks={},
+        )
+
+    def merged(self, other: Layout) -> Layout:
+        """The track and lineside of both, which share no names."""
+        return replace(
+            self,
+            pieces={**self.pieces, **other.pieces},
+            links={**self.links, **other.links},
+            signals={**self.signals, **other.signals},
+            level_crossings={**self.level_crossings, **other.level_crossings},
+            ends={**self.ends, **other.ends},
+        )

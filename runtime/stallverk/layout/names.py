@@ -13,11 +13,7 @@ def check_names(layout: Layout, routes: list[tuple[str, Place]], problems: Probl
     """A section may always share its name. So may a point and a signal, unless each has a select button."""
     points = [(name, "point", point.place) for name, point in layout.points.items()]
     signals = [(name, "signal", signal.place) for name, signal in layout.signals.items()]
-    others = [
-        *((name, "level crossing", road.place) for name, road in layout.level_crossings.items()),
-        *((name, "area", area.place) for name, area in layout.areas.items()),
-        *((name, "route", place) for name, place in routes),
-    ]
+    others = [*layout.beside_track(), *((name, "route", place) for name, place in routes)]
     for elements in (
         [points + signals + others] if layout.rules.selection else [points + others, signals + others]
     ):

@@ -8,107 +8,18 @@ from __future__ import annotations
 
 import asyncio
 from collections import Counter, defaultdict
-from collections.abc import Awaitable, Iterable, Iterator
+from collections.abc import Awaitable, Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from stallverk.circuits import Expr, contacts_of, evaluate, parse, substitute
-from stallverk.documents import Text
+from stallverk.circuits import Expr, contacts_of, evaluate
 from stallverk.engine import reasons
+from stallverk.signalling import STATION, Command
 from stallverk.station import Station
 
 from .mirror import Mirror, Topic
 
-STATION = "Station"
 _MOST_WAITING = 8
-
-
-class Rule(NamedTuple):
-    """Contacts are named from the element's prefix. `done` is closed once the logic has acted."""
-
-    control: str
-    description: str
-    done: str
-    #: The notice relay that refuses it, and the one that says why it has to wait.
-    refusal: str = ""
-    waiting: str = ""
-    #: The relay that is up while it waits.
-    stored: str = "stored"
-    #: What it needs, where no notice says so.
-    needs: str = "true"
-    #: A switch's new position.
-    position: bool | None = None
-
-
-#: By folder and name. An element has those commands whose button or switch it has.
-RULES = {
-    "Routes": {
-        "Set": Rule("set", "Set it now, or clear its signal again.", "granted or renewed", "refused"),
-        "Store": Rule("store", "Set it as soon as possible.", "granted or stored", waiting="waiting"),
-    },
-    "Signals": {
-        "Cancel": Rule("cancel", "Put it to stop, and cancel its route.", "cancelled"),
-        "Stop": Rule("stop", "Put it to stop and block it. Its route stays locked.", "barred"),
-        "Resume": Rule("resume", "Lift the block.", "not barred"),
-    },
-    "Points": {
-        "Plus": Rule("plus", "Throw it to plus.", "lies_plus", "throw_refused"),
-        "Minus": Rule("minus", "Throw it to minus.", "lies_minus", "throw_refused"),
-        "Block": Rule("block", "Block it against throwing.", "blocked"),
-        "Unblock": Rule("unblock", "Lift the block.", "not blocked"),
-        "GiveLocal": Rule("local", "Give it to local operation.", "handed_over", "local_refused"),
-        "StoreLocal": Rule(
-            "store_local",
-            "Give it to local operation as soon as possible.",
-            "handed_over or local_stored",
-            waiting="local_waiting",
-            stored="local_stored",
-        ),
-        "TakeBack": Rule("central", "Take it back from local operation.", "taking_back or not handed_over"),
-        "LocalPlus": Rule("local_plus", "Throw it to plus on site.", "lies_plus", needs="permitted"),
-        "LocalMinus": Rule("local_minus", "Throw it to minus on site.", "lies_minus", needs="permitted"),
-    },
-    "LevelCrossings": {
-        "Lower": Rule("lower", "Lower the barriers.", "lowered"),
-        "Raise": Rule("raise", "Raise the barriers. It needs PermitRaise.", "not lowered", "raise_refused"),
-        "PermitRaise": Rule("raise_permit", "Let Raise act.", "raise_permit", position=True),
-        "ForbidRaise": Rule("raise_permit", "Keep Raise from acting.", "not raise_permit", position=False),
-        "GiveLocal": Rule("local", "Give the barriers to local control.", "at_site"),
-        "TakeBack": Rule("central", "Take the barriers back.", "not at_site"),
-        "LocalLower": Rule("local_lower", "Lower the barriers on site.", "lowered", needs="at_site"),
-        "LocalRaise": Rule(
-            "local_raise", "Raise the barriers on site.", "not lowered", needs="at_site and may_rise"
-        ),
-    },
-    "Areas": {
-        "Free": Rule("free", "Give it to free shunting.", "given", "refused"),
-        "Store": Rule(
-            "store", "Give it to free shunting as soon as possible.", "given or stored", waiting="waiting"
-        ),
-        "TakeBack": Rule("cancel", "Take it back.", "returning or not given"),
-    },
-    STATION: {
-        "StopAll": Rule("stop", "Hold every signal at stop.", "stop", position=True),
-        "ResumeAll": Rule("stop", "Let signals clear again, each on a command.", "not stop", position=False),
-        "Leave": Rule("unattended", "Begin unattended working.", "unattended", position=True),
-        "Attend": Rule("unattended", "End unattended working.", "not unattended", position=False),
-    },
-}
-
-
-@dataclass(frozen=True)
-class Command:
-    """`element` is a path such as `Routes/A-B`. The rest is as in `Rule`, with whole names."""
-
-    element: str
-    name: str
-    control: str
-    done: Expr = True
-    refusals: tuple[str, ...] = ()
-    waiting: str = ""
-    stored: str = ""
-    needs: Expr = True
-    position: bool | None = None
 
 
 class Outcome(NamedTuple):
@@ -118,36 +29,6 @@ class Outcome(NamedTuple):
 
 class Busy(Exception):
     """Too many commands wait for one element."""
-
-
-def layout_commands(station: Station) -> Iterator[Command]:
-    if (layout := station.layout) is None:
-        return
-    network = station.network
-    names: dict[str, Iterable[str]] = {
-        "Routes": (route.name for route in station.routes),
-        "Signals": layout.signals,
-        "Points": layout.points,
-        "LevelCrossings": layout.level_crossings,
-        "Areas": layout.areas,
-        STATION: ["station"],
-    }
-    for folder, rules in RULES.items():
-        circuits = {
-            name: [parse(Text.at(text, layout.place)).expr for text in (rule.done, rule.needs)]
-            for name, rule in rules.items()
-        }
-        for prefix in names[folder]:
-            element, whole = STATION if folder == STATION else f"{folder}/{prefix}", f"{prefix}.".__add__
-            for name, rule in rules.items():
-                if whole(rule.control) in (network.buttons if rule.position is None else network.switches):
-                    done, needs = (substitute(circuit, whole) for circuit in circuits[name])
-                    refusals = (whole(rule.refusal),) if rule.refusal else ()
-                    waiting = rule.waiting and whole(rule.waiting)
-                    control, stored = whole(rule.control), whole(rule.stored)
-                    yield Command(
-                        element, name, control, done, refusals, waiting, stored, needs, rule.position
-                    )
 
 
 def button_commands(station: Station) -> dict[str, Command]:
@@ -162,7 +43,7 @@ def button_commands(station: Station) -> dict[str, Command]:
             for contact in contacts_of(relay.feeds[0]):
                 refusals[contact].append(relay.name)
     plain = {name: Command(STATION, name, name, refusals=tuple(refusals[name])) for name in network.buttons}
-    return plain | {c.control: c for c in layout_commands(station) if c.position is None}
+    return plain | {c.control: c for c in station.commands if c.position is None}
 
 
 @dataclass(eq=False)
@@ -213,8 +94,10 @@ class Commander:
         if not (watch.has_acted or self._has_acted(command)):
             unmet = command.done if evaluate(command.needs, mirror.is_up) else command.needs
             return Outcome("refused", f"the logic did not act on {command.control}: {self._why(unmet)}")
-        if command.waiting and mirror.is_up(command.stored):
-            notice = mirror.network.relay_of[command.waiting]  # silent if it was stored already
+        if command.stored and mirror.is_up(command.stored):
+            if (notice := mirror.network.relay_of.get(command.waiting)) is None:
+                return Outcome("stored")
+            # The notice is silent if the command was stored already.
             return Outcome(
                 "stored", watch.notices.get(notice.name) or f"{notice.up}: {self._why(notice.because)}"
             )

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 
 from stallverk.circuits import COLD, Expr, all_of, any_of, negate, valid
 from stallverk.layout import Piece, Signal, opposite
+from stallverk.signalling import PointContacts, SectionContacts, SignalContacts, main_aspects
+from stallverk.signalling.signal.contacts import dwarf_aspects
 
 from .model import Model
 from .ways import Way, positions
@@ -13,26 +15,18 @@ from .ways import Way, positions
 
 def aspects(signal: Signal, shunting: bool) -> list[str]:
     """The outputs that let a train, or a shunting movement, pass the signal on a route."""
-    if shunting:
-        return [f"{signal.name}.shunt", f"{signal.name}.caution"] * signal.governs_shunting
-    lamps = range(1 if signal.lamp_proving else 2, signal.greens + 1)
-    return [
-        f"{signal.name}.proceed",
-        *(f"{signal.name}.green{n}.lamp" for n in lamps),
-    ] * signal.governs_trains
+    own = SignalContacts(signal.name)
+    return [own.shunt, own.caution] * signal.governs_shunting if shunting else main_aspects(signal)
 
 
 def every_aspect(signal: Signal) -> list[str]:
-    return [
-        *aspects(signal, False),
-        *aspects(signal, True),
-        *[f"{signal.name}.unused"] * signal.governs_shunting,
-    ]
+    return [*main_aspects(signal), *dwarf_aspects(signal)]
 
 
 def drives(point: Piece) -> list[str]:
     """The outputs that let a point move."""
-    return [f"{point.name}.{name}" for name in (("unlocked",) if point.by_hand else ("to_plus", "to_minus"))]
+    own = PointContacts(point.name)
+    return [own.unlocked] if point.by_hand else [own.to_plus, own.to_minus]
 
 
 def off(outputs: Iterable[str]) -> Expr:
@@ -41,19 +35,19 @@ def off(outputs: Iterable[str]) -> Expr:
 
 
 def at_rest(point: Piece) -> Expr:
-    return all_of([off(drives(point)), f"{point.name}.secured" if point.by_hand else True])
+    return all_of([off(drives(point)), PointContacts(point.name).secured if point.by_hand else True])
 
 
 def detected(points: Mapping[str, str]) -> Expr:
     return all_of(
         term
         for name, side in points.items()
-        for term in (f"{name}.at_{side}", negate(f"{name}.at_{opposite(side)}"))
+        for term in (PointContacts(name).at(side), negate(PointContacts(name).at(opposite(side))))
     )
 
 
 def clear(sections: Iterable[str]) -> Expr:
-    return all_of(f"{section}.clear" for section in sections)
+    return all_of(SectionContacts(section).clear for section in sections)
 
 
 def lingering(model: Model, name: str, now: Expr, outputs: Iterable[str], until: Expr = False) -> str:

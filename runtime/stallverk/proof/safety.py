@@ -9,6 +9,9 @@ from typing import NamedTuple
 
 from stallverk.circuits import Expr, Previous, all_of, any_of, negate
 from stallverk.layout import Layout, Piece, Signal
+from stallverk.signalling import STATION_CONTACTS, PointContacts, RouteContacts, SignalContacts
+from stallverk.signalling.level_crossing.contacts import LevelCrossingContacts
+from stallverk.signalling.selection.contacts import EXECUTE_CONTACTS
 
 from .flanks import Evidence, Flanks
 from .lineside import aspects, at_rest, clear, detected, drives, every_aspect, off, watch_aspects
@@ -91,13 +94,19 @@ class Safety:
             return True
         if signal.name not in self.asked:
             routes = [w.route.name for w in self._ways if w.route and w.start is signal and not w.shunting]
-            buttons = [f"{route}.{button}" for route in routes for button in ("set", "store")]
-            buttons += ["execute.train"] * self._layout.rules.selection
+            buttons = [button for route in map(RouteContacts, routes) for button in (route.set, route.store)]
+            buttons += [EXECUTE_CONTACTS.train] * self._layout.rules.selection
             # In through working the station asks for its own routes.
-            buttons += ["station.unattended"] * any(b.through for b in self._layout.line_blocks.values())
+            buttons += [STATION_CONTACTS.unattended] * any(
+                b.through for b in self._layout.line_blocks.values()
+            )
             name = f"asked#{signal.name}"
-            self.asked[signal.name] = self._model.watch(any_of([name, *buttons]), name)
+            self.asked[signal.name] = self._model.watch(any_of([name, self._any_pressed(buttons)]), name)
         return self.asked[signal.name]
+
+    def _any_pressed(self, buttons: Iterable[str]) -> Expr:
+        """A button that a user's own group leaves out is never pressed."""
+        return any_of(button for button in buttons if button in self._model.station.numbers)
 
     def _signal(self, signal: Signal, shunting: bool) -> None:
         outputs = aspects(signal, shunting)
@@ -113,7 +122,7 @@ class Safety:
         led = any_of(self._cleared[way] for way in ways)
         claim("over detected points, to a signal or an end", implies(any_of(outputs), led))
         needs("over points at rest", (self._secure(positions(way.legs)) for way in ways))
-        cautious = negate(f"{signal.name}.shunt") if shunting else False
+        cautious = negate(SignalContacts(signal.name).shunt) if shunting else False
         needs(
             "over clear track, or with caution" if shunting else "over clear track",
             (any_of([cautious, clear(way.sections)]) for way in ways),
@@ -121,7 +130,7 @@ class Safety:
         needs("with its overlap clear and set", (self._overlap(way) for way in ways))
         needs("with its barriers down", (self._barriers(way) for way in ways))
         # Inside a train route, a dwarf has the flanks and exceptions of that route.
-        passed = f"{signal.name}.shunt" if signal.name in self._inside else False
+        passed = SignalContacts(signal.name).shunt if signal.name in self._inside else False
         needs("with its flanks protected", (any_of([passed, self._protected(way)]) for way in ways))
 
     def _secure(self, points: dict[str, str]) -> Expr:
@@ -134,9 +143,11 @@ class Safety:
     def _barriers(self, way: Way) -> Expr:
         tracks = {leg.piece.name for leg in way.legs}
         roads = [
-            road.name for road in self._layout.level_crossings.values() if tracks.intersection(road.tracks)
+            LevelCrossingContacts(road.name)
+            for road in self._layout.level_crossings.values()
+            if tracks.intersection(road.tracks)
         ]
-        return all_of(all_of([f"{road}.down", off([f"{road}.open"])]) for road in roads)
+        return all_of(all_of([road.down, off([road.open])]) for road in roads)
 
     def _protected(self, way: Way) -> Expr:
         sides = map(self._flanks[way].beside, way.legs) if way in self._flanks else ()
@@ -151,7 +162,7 @@ class Safety:
             if not one.goes_with(other) and not other.goes_with(one)
         ]
         free = [
-            f"{signal.name}.unused"
+            SignalContacts(signal.name).unused
             for signal in self._layout.signal_at.values()
             if signal.governs_shunting and self._layout.section_beyond(signal.at) == section
         ]
@@ -175,7 +186,10 @@ class Safety:
             self._outputs[point.section],
         )
         if not point.by_hand:
-            on_site = any_of(f"{mate}.local_{side}" for mate in point.unit for side in ("plus", "minus"))
+            unit = map(PointContacts, point.unit)
+            on_site = self._any_pressed(
+                button for mate in unit for button in (mate.local_plus, mate.local_minus)
+            )
             occupied = negate(clear([point.section]))
             never("never starts under a vehicle, except on site", all_of([starts, occupied, negate(on_site)]))
             never("is never driven both ways", all_of(outputs))

@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 
 from stallverk.circuits import Expr, all_of, any_of, negate
 from stallverk.layout import WAYS, Layout, Piece
+from stallverk.signalling import STATION_CONTACTS, RouteContacts, SectionContacts
 
 from .flanks import Evidence, Flanks
 from .lineside import aspects, detected, drives, every_aspect, lingering, watch_aspects
@@ -85,7 +86,7 @@ class Trains:
 
     def _detect_train(self, section: str) -> None:
         self._model.choices[holds_train(section)] = f"a train enters {section}", f"{section} is left clear"
-        self._model.opposites[f"{section}.clear"] = holds_train(section)
+        self._model.opposites[SectionContacts(section).clear] = holds_train(section)
 
     def _detect_point(self, point: Piece) -> None:
         model, name = self._model, point.name
@@ -116,14 +117,14 @@ class Trains:
 
     def _move(self, journey: Journey) -> None:
         model, way, marks, rules = self._model, journey.way, journey.marks, self._layout.rules
-        route = way.route.name if way.route else "#"
-        expired, releasing = self._timer(f"{route}.expired", rules.manual_release)
+        route = RouteContacts(way.route.name if way.route else "#")
+        expired, releasing = self._timer(route.expired, rules.manual_release)
         hasty = f"hasty#{marks[0]}"
         journey.hasty = model.watch(all_of([releasing, any_of([journey.lit, hasty])]), hasty)
-        waited, _ = self._timer("station.started", rules.startup_lock)
+        waited, _ = self._timer(STATION_CONTACTS.started, rules.startup_lock)
         journey.halted = model.shared(any_of([all_of([expired, negate(hasty)]), waited]))
         onward = [other.enters[0] for other in self.journeys if other.way.start is way.last]
-        stopped, _ = self._timer(f"{route}.stopped", rules.overlap_release)
+        stopped, _ = self._timer(route.stopped, rules.overlap_release)
         leaves = [*journey.enters, any_of([*onward, stopped])]
 
         facing = [leg for leg in way.legs if len(WAYS[leg.piece.kind][leg.entry]) > 1]

@@ -10,6 +10,14 @@ from collections.abc import Iterable
 
 from stallverk.circuits import Expr, all_of, any_of
 from stallverk.layout import Layout, Route, opposite, points_of
+from stallverk.signalling import (
+    ELEMENT_KINDS,
+    STATION_CONTACTS,
+    PointContacts,
+    RouteContacts,
+    SectionContacts,
+    SignalContacts,
+)
 
 from .lineside import aspects, detected
 from .model import Model
@@ -25,9 +33,9 @@ def clears(route: Route) -> Expr:
 
 def field_at_rest(layout: Layout, inputs: Iterable[str]) -> set[str]:
     """The inputs that are true with every section clear, every point at plus and every signal at stop."""
-    resting = {"station.go", *(f"{section}.clear" for section in layout.sections)}
-    resting.update(f"{point}.{name}" for point in layout.points for name in ("at_plus", "secured"))
-    resting.update(f"{signal}.red.alight" for signal in layout.signals)
+    resting = {STATION_CONTACTS.go, *(SectionContacts(section).clear for section in layout.sections)}
+    resting.update(c for point in map(PointContacts, layout.points) for c in (point.at_plus, point.secured))
+    resting.update(SignalContacts(signal).red.alight for signal in layout.signals)
     return resting.intersection(inputs)
 
 
@@ -37,24 +45,20 @@ class Operator:
         station = model.station
         self.replay = Replay(model, None, deadline, station.outputs)
         #: By input: the output that it answers, and whether it is true when that is.
-        self._answers = {f"{road}.down": (f"{road}.open", False) for road in layout.level_crossings}
-        for output in station.outputs:
-            if (
-                output.endswith(".lamp")
-                and (lamp := f"{output.removesuffix('.lamp')}.alight") in station.inputs
-            ):
-                self._answers[lamp] = output, True
+        self._answers = {k: v for kind in ELEMENT_KINDS for k, v in kind.feedback(layout, station).items()}
         self._throws = {
-            f"{point.name}.to_{side}": (point.name, side)
+            PointContacts(point.name).to(side): (point.name, side)
             for point in layout.points.values()
             for side in ("plus", "minus")
             if not point.by_hand
         }
         self._buttons = station.buttons
-        self._true = {name for name in station.inputs if not name.endswith(".at_minus")} | model.resting
-        self._press([f"{road}.lower" for road in layout.level_crossings])
+        self._true = {
+            name for name in station.inputs if not PointContacts.at_minus.owner(name)
+        } | model.resting
+        self._press([button for kind in ELEMENT_KINDS for button in kind.enabling_buttons(layout)])
         self._settle()
-        self._press([f"{signal}.cancel" for signal in layout.signals])
+        self._press([SignalContacts(signal).cancel for signal in layout.signals])
         self._settle()
 
     def set_route(self, route: Route) -> None:
@@ -62,16 +66,16 @@ class Operator:
         for name, side in (points_of(route.overlap.ways[0]) | needs if route.overlap else needs).items():
             for mate in self._layout.pieces[name].unit if self._layout.pieces[name].by_hand else ():
                 self._lay(mate, side)
-        self._press([f"{route.name}.set"])
+        self._press([RouteContacts(route.name).set])
         self._settle()
 
     def cancel(self, route: Route) -> None:
-        self._press([f"{route.start.name}.cancel"])
+        self._press([SignalContacts(route.start.name).cancel])
         self._settle()
 
     def _lay(self, point: str, side: str) -> None:
-        self._true.add(f"{point}.at_{side}")
-        self._true.discard(f"{point}.at_{opposite(side)}")
+        self._true.add(PointContacts(point).at(side))
+        self._true.discard(PointContacts(point).at(opposite(side)))
 
     def _press(self, buttons: Iterable[str]) -> None:
         self.replay.step(frozenset(self._true | (self._buttons.keys() & buttons)))

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from stallverk.documents import format_duration
-from stallverk.signalling.line_block import WIRES
+from stallverk.signalling.line_block.contacts import WIRES, LineBlockContacts
 from stallverk.station import Line
 from stallverk.station.lines import Member, Side
 
@@ -71,8 +71,8 @@ class LineMaps:
             "host": _HOST,
             "port": self.link_ports[far.name],
             "stale_after": format_duration(side.block.link_age),
-            "inputs": {f"{side.block.name}.{wire}_in": wire for wire in WIRES},
-            "outputs": {f"{side.block.name}.{wire}_out": wire for wire in WIRES},
+            "inputs": {LineBlockContacts(side.block.name).received(wire): wire for wire in WIRES},
+            "outputs": {LineBlockContacts(side.block.name).sent(wire): wire for wire in WIRES},
         }
 
 

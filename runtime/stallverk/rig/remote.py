@@ -17,6 +17,7 @@ from asyncua.ua.attribute_ids import AttributeIds
 from stallverk.circuits import COLD, is_hidden
 from stallverk.documents import BadValue, Problems
 from stallverk.opcua.login import Login
+from stallverk.signalling import RouteContacts
 from stallverk.simulation import Runner, Scenario, ScenarioFailed, SimulatedField
 from stallverk.simulation.runner import contacts_read
 from stallverk.simulation.scenarios import needs_field
@@ -228,7 +229,7 @@ def _controls(scenario: Scenario) -> list[str]:
     return [
         name
         for step in scenario.steps
-        for name in (*step.press, *step.set, *(f"{route}.set" for route in step.set_route))
+        for name in (*step.press, *step.set, *(RouteContacts(route).set for route in step.set_route))
     ]
 
 

@@ -1,14 +1,46 @@
-"""The standard relay groups, and their wiring from a layout."""
+"""The standard signalling of a layout, with one folder for each kind of element.
 
-from .indications import Indication, indications
-from .stages import GROUPS_FOLDER, standard_groups
-from .wiring import field_equipment, wire_interlocking
+A folder has the relay groups (`groups.yaml`), their wiring (`wiring.py`), the contacts that other packages
+may use (`contacts.py`), and the indications and commands (`element.py`). The wiring decides only which
+contact goes to which parameter, and none of it runs once the network is compiled. No other package spells
+the name of a standard relay.
+"""
+
+from .area.contacts import AreaContacts
+from .commands import Command
+from .indications import Indication, IndicationsOf
+from .kind import AlarmType, Attribute, ElementKind, Enumeration
+from .kinds import ELEMENT_KINDS, field_equipment, layout_commands, standard_groups, wire_interlocking
+from .point.contacts import PointContacts
+from .replacements import check_replacements
+from .route.contacts import RouteContacts, lock
+from .section.contacts import SectionContacts
+from .signal.contacts import LampContacts, SignalContacts, main_aspects
+from .station.contacts import STATION_CONTACTS
+from .station.element import STATION
 
 __all__ = [
-    "GROUPS_FOLDER",
+    "ELEMENT_KINDS",
+    "STATION",
+    "STATION_CONTACTS",
+    "AlarmType",
+    "AreaContacts",
+    "Attribute",
+    "Command",
+    "ElementKind",
+    "Enumeration",
     "Indication",
+    "IndicationsOf",
+    "LampContacts",
+    "PointContacts",
+    "RouteContacts",
+    "SectionContacts",
+    "SignalContacts",
+    "check_replacements",
     "field_equipment",
-    "indications",
+    "layout_commands",
+    "lock",
+    "main_aspects",
     "standard_groups",
     "wire_interlocking",
 ]

@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 from enum import IntEnum, auto
-from functools import cache
-from pathlib import Path
 
 from stallverk.circuits import Compiler
-from stallverk.circuits.library import read_group_file
 from stallverk.circuits.scope import Argument
-from stallverk.circuits.syntax import Group
-from stallverk.documents import Place, Problems
-
-GROUPS_FOLDER = Path(__file__).parent / "groups"
+from stallverk.documents import Place
 
 
 class Stage(IntEnum):
+    """The scan order. A command is judged by the locks of the scan before, and a signal by this scan's."""
+
     SENSE = auto()  # inputs and commands
     SELECT = auto()
     COMMAND = auto()  # commands that a selection can give
@@ -45,22 +41,14 @@ class Stage(IntEnum):
 _Instance = tuple[Stage, str, str, str, dict[str, Argument], Place]
 
 
-@cache
-def standard_groups() -> dict[str, Group]:
-    problems = Problems()
-    files = [read_group_file(path, problems) for path in sorted(GROUPS_FOLDER.glob("*.yaml"))]
-    problems.raise_errors()
-    return {name: group for file in files if file for name, group in file.groups.items()}
-
-
-class Rack:
-    """Within a stage, groups stay in the order in which they were added."""
+class GroupInstances:
+    """The relay groups of a layout. Within a stage, they stay in the order in which they were added."""
 
     def __init__(self) -> None:
         self._groups: list[_Instance] = []
 
-    def at(self, prefix: str, title: str, place: Place) -> Shelf:
-        return Shelf(self._groups, prefix, title, place)
+    def at(self, prefix: str, title: str, place: Place) -> ElementGroups:
+        return ElementGroups(self._groups, prefix, title, place)
 
     def compile(self, compiler: Compiler) -> None:
         compiler.entries_with((group, place) for _, group, *_, place in self._groups)
@@ -68,16 +56,10 @@ class Rack:
             compiler.wire(group, prefix, title, arguments, place)
 
 
-class Shelf:
+class ElementGroups:
     """The groups of one element, which share its name as their prefix."""
 
-    def __init__(
-        self,
-        groups: list[_Instance],
-        prefix: str,
-        title: str,
-        place: Place,
-    ) -> None:
+    def __init__(self, groups: list[_Instance], prefix: str, title: str, place: Place) -> None:
         self._groups = groups
         self._prefix = prefix
         self._title = title

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from stallverk.signalling import LampContacts
 from stallverk.station import Station
 
 from .model import SimulatedField
@@ -14,7 +15,7 @@ def act_on_field(step: Step, field: SimulatedField, station: Station) -> None:
     for name in step.release:
         field.force(name, None)
     for lamp in (*step.fail_lamp, *step.mend_lamp):
-        field.force(f"{lamp}.alight", False if step.fail_lamp else None)
+        field.force(LampContacts(lamp).alight, False if step.fail_lamp else None)
     for point in (*step.jam_point, *step.mend_point):
         field.machines[point].jam(bool(step.jam_point))
     for point, side in step.throw_point.items():

@@ -10,6 +10,7 @@ from functools import partial
 
 from stallverk.documents import BadValue
 from stallverk.engine import Engine
+from stallverk.signalling import PointContacts, SectionContacts
 from stallverk.station import Station
 
 from .agenda import Agenda
@@ -76,7 +77,7 @@ class SimulatedField:
 
     def throw_by_hand(self, point: str, side: str) -> None:
         """It has no effect while an electric lock holds the point."""
-        if self._values.get(f"{point}.unlocked", True):
+        if self._values.get(PointContacts(point).unlocked, True):
             self.machines[point].drive(side)
 
     def summary(self, prefix: str = "") -> dict[str, object]:
@@ -108,19 +109,19 @@ class SimulatedField:
         if before == value:
             return
         self.changed.add(name)
-        element, _, part = name.rpartition(".")
-        if part in ("to_plus", "to_minus") and element in self.machines:
-            plus, minus = self.read(f"{element}.to_plus"), self.read(f"{element}.to_minus")
+        element = name.rpartition(".")[0]
+        if element in self.machines and name in ((point := PointContacts(element)).to_plus, point.to_minus):
+            plus, minus = self.read(point.to_plus), self.read(point.to_minus)
             self.machines[element].drive(None if plus == minus else "plus" if plus else "minus")
         elif self._traffic:
             self._traffic.signal_changed(element)
 
     def _occupy(self, section: str, occupied: bool) -> None:
-        self.write(f"{section}.clear", not occupied)
+        self.write(SectionContacts(section).clear, not occupied)
 
     def _blades(self, point: str, lies: str | None) -> None:
-        self.write(f"{point}.at_plus", lies == "plus")
-        self.write(f"{point}.at_minus", lies == "minus")
+        self.write(PointContacts(point).at_plus, lies == "plus")
+        self.write(PointContacts(point).at_minus, lies == "minus")
         if lies is None and self._traffic:
             self._traffic.blades_moved(point)
 

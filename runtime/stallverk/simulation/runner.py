@@ -13,6 +13,7 @@ from typing import Protocol
 from stallverk.circuits import Expr, all_of, contacts_of, evaluate, negate, render
 from stallverk.documents import BadValue, Problem, format_duration
 from stallverk.engine import reasons
+from stallverk.signalling import RouteContacts
 from stallverk.station import Station
 from stallverk.system.units import MILLISECOND
 
@@ -82,7 +83,9 @@ def contacts_read(scenario: Scenario, station: Station) -> set[str]:
     for step in scenario.steps:
         contacts.update(name for formula in (step.expect, step.never) if formula for name in formula.contacts)
         contacts.update(contacts_of(_panel_circuit(step, station)))
-        contacts.update(f"{route}.{relay}" for route in step.set_route for relay in ("intact", "possible"))
+        contacts.update(
+            c for route in map(RouteContacts, step.set_route) for c in (route.intact, route.possible)
+        )
     return contacts
 
 
@@ -154,9 +157,10 @@ class Runner:
             yield from self._pause(time)
 
     def _set_route(self, route: str) -> Iterator[Pause]:
-        yield from self._press([f"{route}.set"], None)
-        if not (yield from self._await(lambda: self._rig[f"{route}.intact"], self._reaction)):
-            raise self._failure(f"the route {route} did not lock", f"{route}.possible")
+        own = RouteContacts(route)
+        yield from self._press([own.set], None)
+        if not (yield from self._await(lambda: self._rig[own.intact], self._reaction)):
+            raise self._failure(f"the route {route} did not lock", own.possible)
 
     def _expect(self, step: Step) -> Iterator[Pause]:
         expr = step.expect.expr if step.expect else _panel_circuit(step, self._rig.station)

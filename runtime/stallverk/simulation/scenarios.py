@@ -7,7 +7,7 @@ from pathlib import Path
 
 from stallverk.circuits import COLD, is_hidden
 from stallverk.documents import DocumentError, Problems, Source, Text, parse_yaml, read_source
-from stallverk.layout import LINE
+from stallverk.signalling import LampContacts
 from stallverk.station import Station
 
 from .steps import SCENARIO_FILE, Scenario, Step, TrainSpec
@@ -61,7 +61,7 @@ class _Checker:
         network = station.network
         self._contacts = dict.fromkeys(name for name in network.contacts if not is_hidden(name))
         self._settable = dict.fromkeys(name for name in network.terminals if name != COLD)
-        self._lamps = [name.removesuffix(".alight") for name in network.inputs if name.endswith(".alight")]
+        self._lamps = LampContacts.alight.owners(network.inputs)
         self._panel = {indication.path: indication for indication in station.indications}
 
     def check(self, scenario: Scenario) -> None:
@@ -112,11 +112,7 @@ class _Checker:
         if plan is None:
             self._problems.error(train.place, "trains need a station with a layout or a plan")
         elif train.from_ and not train.at:
-            self._known(
-                [train.from_],
-                "line end",
-                [name for name, end in plan.ends.items() if plan.links[end] == LINE],
-            )
+            self._known([train.from_], "line end", plan.line_ends)
         elif train.at and not train.from_:
             self._known([train.at], "end", plan.ends)
         else:

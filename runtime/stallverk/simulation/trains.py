@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from stallverk.documents import BadValue
 from stallverk.layout import BUFFER, LINE, End, Layout, Leg, Piece, Signal
+from stallverk.signalling import SignalContacts
 from stallverk.system.units import SECOND
 
 from .agenda import Agenda
@@ -185,13 +186,11 @@ class Traffic:
         return train.stretches[-1].end - train.head if self._take(train, linked) else 0
 
     def _may_pass(self, train: Train, signal: Signal) -> bool:
-        def shows(*aspects: str) -> bool:
-            return any(self._shows(f"{signal.name}.{aspect}") for aspect in aspects)
-
+        own, shows = SignalContacts(signal.name), self._shows
         if not train.shunting:
-            return train.careless or not signal.governs_trains or shows("proceed")
-        train.on_sight = shows("caution", "unused")
-        return train.careless or train.on_sight or shows("proceed", "shunt")
+            return train.careless or not signal.governs_trains or shows(own.proceed)
+        train.on_sight = shows(own.caution) or shows(own.unused)
+        return train.careless or train.on_sight or shows(own.proceed) or shows(own.shunt)
 
     def _take(self, train: Train, entry: End) -> bool:
         ways = self._plan.ways_in(entry)

@@ -15,10 +15,8 @@ from stallverk.circuits.syntax import RELAYS, Circuits, ElementSpec, Group, Rela
 from stallverk.documents import Place, Problems, Text
 from stallverk.documents.shapes import DURATION, Record, key
 from stallverk.layout import Layout
+from stallverk.signalling import PointContacts, SectionContacts, SignalContacts
 from stallverk.system.units import SECOND
-
-#: The outputs of a signal that let a movement pass it. Trains obey the first, shunting all.
-PASSABLE = ("proceed", "shunt", "caution", "unused")
 
 
 @dataclass(kw_only=True)
@@ -47,13 +45,14 @@ def describe_equipment(
     groups: Mapping[str, Group],
     problems: Problems,
 ) -> Equipment:
-    def named(suffix: str) -> list[str]:
-        return [name.removesuffix(suffix) for name in station.inputs if name.endswith(suffix)]
-
-    sections = tuple(dict.fromkeys([*(plan.sections if plan else ()), *named(".clear")]))
-    points = tuple(dict.fromkeys([*(plan.points if plan else ()), *named(".at_plus")]))
-    contacts = [*station.outputs, *(f"{name}.clear" for name in sections)]
-    contacts += [f"{name}.at_{side}" for name in points for side in ("plus", "minus")]
+    sections = tuple(
+        dict.fromkeys([*(plan.sections if plan else ()), *SectionContacts.clear.owners(station.inputs)])
+    )
+    points = tuple(
+        dict.fromkeys([*(plan.points if plan else ()), *PointContacts.at_plus.owners(station.inputs)])
+    )
+    contacts = [*station.outputs, *(SectionContacts(name).clear for name in sections)]
+    contacts += [c for point in map(PointContacts, points) for c in (point.at_plus, point.at_minus)]
 
     place: Place = spec.place
     given = {
@@ -66,6 +65,8 @@ def describe_equipment(
         compiler.wire(group, prefix, "", {}, place)
     compiler.write(Circuits(place=place, places={}, switches=given, relays=spec.relays))
     read = [*station.inputs, *station.buttons, *station.switches]
-    read += [f"{name}.{output}" for name in points for output in ("to_plus", "to_minus", "unlocked")]
-    read += [f"{name}.{aspect}" for name in (plan.signals if plan else ()) for aspect in PASSABLE]
+    read += [
+        c for point in map(PointContacts, points) for c in (point.to_plus, point.to_minus, point.unlocked)
+    ]
+    read += [aspect for name in (plan.signals if plan else ()) for aspect in SignalContacts(name).passable]
     return Equipment(sections, points, spec.throw_time, compiler.finish(also_read=read))

@@ -14,8 +14,8 @@ from stallverk.documents.memory import without_collection
 from stallverk.documents.shapes import DURATION, TEXT, MapOf, RecordOf, key
 from stallverk.layout import Layout, Route, derive_routes, read_layout
 from stallverk.layout.syntax import LayoutSpec
-from stallverk.signalling import field_equipment, standard_groups, wire_interlocking
-from stallverk.signalling.line_block import LineBlockWiring, wire_block_post
+from stallverk.signalling import check_replacements, field_equipment, standard_groups, wire_interlocking
+from stallverk.signalling.line_block.wiring import LineBlockWiring, post_equipment, wire_block_post
 from stallverk.system.units import MILLISECOND, SECOND
 
 from .equipment import FieldSpec, describe_equipment
@@ -78,9 +78,9 @@ def read_station(path: Path, problems: Problems, *, in_line: bool = False) -> St
         assert file.plan
         problems.error(file.plan.places[stray], f"'{stray}' needs a layout: a plan generates no logic")
 
-    groups = collect_groups(file, path, problems)
-    if file.layout or file.block_post:
-        groups = standard_groups() | groups
+    own_groups = collect_groups(file, path, problems)
+    groups = standard_groups() if file.layout or file.block_post else {}
+    groups.update(own_groups.items())
     compiler = Compiler(groups, file.scan, problems)
     layout, routes = _derive(file.layout, problems) if file.layout else (None, ())
     plan, equipped, line_blocks = layout, [], None
@@ -93,7 +93,7 @@ def read_station(path: Path, problems: Problems, *, in_line: bool = False) -> St
     elif file.block_post:
         plan = post_plan(file.block_post, problems)
         wire_block_post(plan, compiler, file.scan)
-        equipped = [("field-post-signal", signal) for signal in plan.signals]
+        equipped = post_equipment(plan)
     elif "layout" in file.places or "block_post" in file.places:
         compiler.excuse()
     compiler.write(file)
@@ -104,6 +104,7 @@ def read_station(path: Path, problems: Problems, *, in_line: bool = False) -> St
     equipment = describe_equipment(
         file.field or FieldSpec(place=file.place, places={}), network, plan, equipped, groups, problems
     )
+    check_replacements(own_groups, compiler.wired, (network, equipment.network), layout, routes, problems)
     warnings = tuple(problem for problem in problems if problem.is_warning)
     return Station(name, description, path, network, warnings, layout, plan, routes, equipment)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from stallverk.circuits import Network
 from stallverk.documents import Problem
 from stallverk.layout import Layout, Route
-from stallverk.signalling import Indication, indications
+from stallverk.signalling import ELEMENT_KINDS, STATION, Command, Indication, layout_commands
 
 from .equipment import Equipment
 
@@ -34,7 +34,17 @@ class Station:
 
     @cached_property
     def indications(self) -> tuple[Indication, ...]:
-        return tuple(indications(self.layout, self.routes)) if self.layout else ()
+        """Those of a layout's elements, without those of the station as a whole."""
+        kinds = (kind for kind in ELEMENT_KINDS if kind.folder != STATION)
+        return (
+            tuple(i for kind in kinds for i in kind.indications(self.layout, self.routes))
+            if self.layout
+            else ()
+        )
+
+    @cached_property
+    def commands(self) -> tuple[Command, ...]:
+        return tuple(layout_commands(self.layout, self.routes, self.network)) if self.layout else ()
 
     @property
     def counted(self) -> frozenset[str]:

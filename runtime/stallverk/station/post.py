@@ -9,7 +9,7 @@ from stallverk.documents.shapes import DURATION, Record, RecordOf, key
 from stallverk.layout import Layout, read_layout
 from stallverk.layout.line_blocks import check_link_age
 from stallverk.layout.syntax import LENGTH, LINK_AGE, LINK_AGE_DOC, LayoutSpec
-from stallverk.signalling.line_block import POST
+from stallverk.signalling.line_block.wiring import POST
 
 _PLAN = """
 tracks: [West, East]

@@ -13,6 +13,7 @@ from stallverk.engine import deciding_contacts, describe
 from stallverk.engine.history import History, Move
 from stallverk.engine.obstacles import Obstacle, Obstacles
 from stallverk.layout import Signal
+from stallverk.signalling import PointContacts, RouteContacts, SectionContacts, SignalContacts
 
 from .loader import Station
 
@@ -59,15 +60,16 @@ def subjects(station: Station) -> dict[str, Iterable[str]]:
 def aspect_contacts(station: Station, signal: str) -> list[str]:
     """The station's relays that let movements past a signal: its own, or those that the field reads."""
     network, field = station.network, station.equipment.network
-    names = [
-        f"{signal}.{a}" for a in ("proceed", "shunt", "caution", "unused", "expect_proceed", "expect_reduced")
-    ]
+    own = SignalContacts(signal)
+    names = [*own.passable, own.expect_proceed, own.expect_reduced]
     return [name for name in names if name in network.relay_of or name in field.relay_of]
 
 
 def concerned(station: Station, name: str) -> list[str]:
     """The contacts whose latest move an answer about this name may tell of."""
-    own = [name, *(name + end for end in ("+", "-", ".intact", ".in_plus", ".in_minus", ".clear"))]
+    point = PointContacts(name)
+    own = [name, f"{name}+", f"{name}-", point.in_plus, point.in_minus]
+    own += [RouteContacts(name).intact, SectionContacts(name).clear]
     for aspect in aspect_contacts(station, name):
         in_field = station.equipment.network.relay_of.get(aspect)
         own += contacts_of(in_field.feeds[0]) if in_field else [aspect]
@@ -107,7 +109,7 @@ class Inquiry:
                 assert self._station.plan
                 return self._signal(self._station.plan.signals[name])
             case "route":
-                return Answer(self._route(name), self._changes([f"{name}.intact"]))
+                return Answer(self._route(name), self._changes([RouteContacts(name).intact]))
             case "point":
                 return self._point(name)
             case "section":
@@ -148,9 +150,9 @@ class Inquiry:
             return Answer(
                 Reason(f"signal {name} shows expect stop", aspects[0], [ahead] if ahead else []), changes
             )
-        routes = [route.name for route in self._station.routes if route.start is signal]
-        standing = [route for route in routes if is_up(f"{route}.busy") or is_up(f"{route}.stored")]
-        if not routes or any(is_up(f"{route}.lit") for route in routes):
+        routes = [RouteContacts(route.name) for route in self._station.routes if route.start is signal]
+        standing = [route.prefix for route in routes if is_up(route.busy) or is_up(route.stored)]
+        if not routes or any(is_up(route.lit) for route in routes):
             because = self._behind(aspects[0])
         elif standing:
             because = [self._route(route) for route in standing]
@@ -176,54 +178,57 @@ class Inquiry:
         return Answer(reason, self._changes(lamps[:1]))
 
     def _route(self, name: str) -> Reason:
-        def state(words: str, relay: str, is_traced: bool = True) -> Reason:
-            contact = f"{name}.{relay}"
+        own, is_up = RouteContacts(name), self._is_up
+
+        def state(words: str, contact: str, is_traced: bool = True) -> Reason:
             return Reason(f"route {name} {words}", contact, self._behind(contact) if is_traced else [])
 
-        def has(relay: str) -> bool:
-            return self._is_up(f"{name}.{relay}")
-
-        if has("cancelling"):
-            return state("is being cancelled", "released")
-        if has("lit"):
-            return state("is set and proved", "lit", is_traced=False)
-        if has("intact"):
-            return state("is set, but does not clear its signal", "lit")
-        if has("busy"):
-            held = [s for route in self._station.routes if route.name == name for s in (*route.sections, "")]
-            locks = [f"{name}.{section}.locked" if section else f"{name}.overlap" for section in held]
-            rest = [lock for lock in locks if lock in self._network.numbers and self._is_up(lock)]
-            return Reason(
-                f"route {name} is partly released", f"{name}.busy", [self._reason(c) for c in rest[:1]]
-            )
-        if has("possible"):
-            return state("can be set", "possible", is_traced=False)
-        return state("is stored, and waits" if has("stored") else "cannot be set", "possible")
+        if is_up(own.cancelling):
+            return state("is being cancelled", own.released)
+        if is_up(own.lit):
+            return state("is set and proved", own.lit, is_traced=False)
+        if is_up(own.intact):
+            return state("is set, but does not clear its signal", own.lit)
+        if is_up(own.busy):
+            sections = next(route.sections for route in self._station.routes if route.name == name)
+            locks = [*(own.at(section).locked for section in sections), own.overlap]
+            rest = [lock for lock in locks if lock in self._network.numbers and is_up(lock)]
+            return Reason(f"route {name} is partly released", own.busy, [self._reason(c) for c in rest[:1]])
+        if is_up(own.possible):
+            return state("can be set", own.possible, is_traced=False)
+        return state("is stored, and waits" if is_up(own.stored) else "cannot be set", own.possible)
 
     def _point(self, name: str) -> Answer:
-        detection = [f"{name}.in_plus", f"{name}.in_minus"]
-        lies = next((side for side in ("plus", "minus") if self._is_up(f"{name}.in_{side}")), "")
-        text, free = f"point {name} {f'lies at {lies}' if lies else 'is not detected'}", f"{name}.free"
-        if f"{name}.to_plus" not in self._network.numbers:
-            free = f"{name}.permitted"
-            text += ", and is worked by hand"
-        else:
-            text += f", and {'can' if self._is_up(free) else 'cannot'} be thrown"
-        because = [] if self._is_up(free) else self._behind(free)
-        return Answer(Reason(text, free, because), self._changes(detection))
+        own, known = PointContacts(name), self._network.numbers
+        lies = (
+            "lies at plus"
+            if self._is_up(own.in_plus)
+            else "lies at minus"
+            if self._is_up(own.in_minus)
+            else ""
+        )
+        text, has_motor = f"point {name} {lies or 'is not detected'}", own.to_plus in known
+        free, changes = own.free if has_motor else own.permitted, self._changes([own.in_plus, own.in_minus])
+        if free not in known:
+            return Answer(Reason(text), changes)
+        is_free = self._is_up(free)
+        text += (
+            f", and {'can' if is_free else 'cannot'} be thrown" if has_motor else ", and is worked by hand"
+        )
+        return Answer(Reason(text, free, [] if is_free else self._behind(free)), changes)
 
     def _section(self, name: str) -> Answer:
-        clear = f"{name}.clear"
-        if clear not in self._network.numbers:
+        own = SectionContacts(name)
+        if own.clear not in self._network.numbers:
             return Answer(Reason(f"section {name} has no track circuit"), [])
         holders = [self._route(route) for route in self._holders(name)]
-        if self._station.layout and self._is_up(f"{name}.overlapped"):
-            holders.append(self._reason(f"{name}.overlapped"))
-        return Answer(Reason(self._words(clear), clear, holders), self._changes([clear]))
+        if self._station.layout and self._is_up(own.overlapped):
+            holders.append(self._reason(own.overlapped))
+        return Answer(Reason(self._words(own.clear), own.clear, holders), self._changes([own.clear]))
 
     def _holders(self, section: str) -> list[str]:
         over = (route.name for route in self._station.routes if section in route.sections)
-        return [route for route in over if self._is_up(f"{route}.{section}.locked")]
+        return [route for route in over if self._is_up(RouteContacts(route).at(section).locked)]
 
     # From obstacles and moves to words.
 
@@ -268,7 +273,7 @@ class Inquiry:
             self._is_up(contact),
         )
         verb = "drops" if up else "picks"
-        if up and contact.endswith(".routed") and (holders := self._holders(contact.removesuffix(".routed"))):
+        if up and (section := SectionContacts.routed.owner(contact)) and (holders := self._holders(section)):
             return f"{words}: {', '.join(holders)}"
         if contact in self._timers:
             return f"{words}, and {verb} in {math.ceil(self._timers[contact])} s when its timer runs out"

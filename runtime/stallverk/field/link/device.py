@@ -11,7 +11,7 @@ from stallverk.documents import BadValue, Problems, Text, check_name, format_dur
 from stallverk.documents.shapes import Scalar, choice, integer, key
 from stallverk.layout.syntax import LINK_AGE
 from stallverk.opcua.login import SecuritySpec
-from stallverk.signalling.line_block import GUARD, WIRES
+from stallverk.signalling.line_block.contacts import WIRES, LineBlockContacts
 
 from ..modbus.device import ModbusTcpDevice, ModbusTcpSpec
 from ..opcua.device import OpcUaDevice, OpcUaSpec, url_of
@@ -131,7 +131,7 @@ def check_links(devices: Sequence[Device[Any]], network: Network | None, problem
         for wire in (*device.inputs, *device.outputs):
             end, _, relay = wire.name.rpartition(".")
             label, _, way = relay.partition("_")
-            guard = network.relay_of.get(f"{end}.{GUARD}")
+            guard = network.relay_of.get(LineBlockContacts(end).guard)
             if not guard or label not in WIRES or way not in ("in", "out"):
                 continue
             if is_link and wire.address != label:

@@ -23,11 +23,12 @@ from stallverk.opcua.subscriptions import Subscriptions, items_of
 from stallverk.opcua.values import status
 from stallverk.panel.access import Role
 from stallverk.panel.alarms import AlarmList
-from stallverk.panel.commands import STATION, Busy, Command, Commander, Outcome, button_commands
+from stallverk.panel.commands import Busy, Commander, Outcome, button_commands
 from stallverk.panel.mirror import NoExecutor
+from stallverk.signalling import STATION, Command
 
 from .conditions import Conditions
-from .declarations import ENUMERATIONS
+from .declarations import COMMAND_RESULT
 from .model import Action, Node
 from .space import Space, ref_of, variant
 from .values import Latest, Live
@@ -143,7 +144,7 @@ class Actions:
             InputArgumentResults=[ua.StatusCode() for _ in request.InputArguments or ()]
         )
         if outcome:
-            code = ENUMERATIONS["CommandResult"].index(outcome.result)
+            code = COMMAND_RESULT.words.index(outcome.result)
             result.OutputArguments = [variant(code, Ids.Int32), variant(outcome.reason, Ids.String)]
         return result
 

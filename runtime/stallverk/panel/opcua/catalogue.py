@@ -11,15 +11,15 @@ from typing import Any
 from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.uaprotocol_auto import NodeClass
 
-from stallverk.circuits import contacts_of, is_hidden, valid
+from stallverk.circuits import is_hidden, valid
 from stallverk.layout import Layout
 from stallverk.panel.alarms import SILENCE
-from stallverk.panel.commands import STATION, layout_commands
 from stallverk.panel.mirror import Topic
+from stallverk.signalling import ELEMENT_KINDS, STATION
 from stallverk.station import Station
 from stallverk.system.units import MILLISECOND
 
-from .declarations import OBJECT_TYPES, add_member, add_types
+from .declarations import COMMANDED_KINDS, OBJECT_TYPES, SHOWN_KINDS, add_member, add_types
 from .model import Action, Circuit, Fact, Model, Node
 from .values import Live
 
@@ -29,13 +29,7 @@ _FOLDERS = {
     "Buttons": "Write true to press. It springs back after a second.",
     "Switches": "They stay where they are put. A wired one cannot be written.",
     "Runtime": "The executor.",
-    "Signals": "The signals.",
-    "Points": "The points and derailers.",
-    "Sections": "The track circuits.",
-    "Routes": "The routes.",
-    "LevelCrossings": "The level crossings.",
-    "Areas": "The free-shunting areas.",
-    "Lines": "The ends where a line goes on.",
+    **{kind.folder: kind.folder_description for kind in SHOWN_KINDS},
     "Devices": "The field devices.",
     "Alarms": "The alarms, as tags. As events they come from the Server object.",
     "Alarms/relay": "The relays with an alarm notice.",
@@ -186,48 +180,26 @@ class _Catalogue:
         show("CommandCount", lambda latest: latest.serial)
 
     def add_layout(self, layout: Layout) -> None:
-        self._add_elements(layout)
-        nodes = self.model.nodes
-        for indication in self._station.indications:
-            read = (contact for expr, _ in indication.cases for contact in contacts_of(expr))
-            contacts = tuple(dict.fromkeys([*read, *indication.inputs]))
-            source = Circuit(contacts, indication.value, indication.name in ("Aspect", "Announces"))
-            self._show(nodes[f"{indication.folder}/{indication.element}"], indication.name, source)
-        self._show(nodes[STATION], "StartupLock", _contact("station.starting"))
-        running = ("station.running", *(["station.go"] if layout.rules.stop_switch else []))
-        self._show(nodes[STATION], "AllStopped", Circuit(running, lambda is_up: not is_up(running[0])))
-        if layout.rules.unattended:
-            self._show(nodes[STATION], "Unattended", _contact("station.unattended"))
-        for command in layout_commands(self._station):
+        nodes, routes = self.model.nodes, self._station.routes
+        for kind in SHOWN_KINDS:
+            for element in kind.elements(layout, routes) if kind.folder != STATION else ():
+                node = self._object(kind.folder, element.name, element.description, **element.constants)
+                for name, timer in element.timers.items():
+                    seconds = _seconds_left(self._network.numbers[timer])
+                    self._show(node, name, Fact([Topic.STATUS, Topic.DEADLINES], seconds))
+        for kind in sorted(ELEMENT_KINDS, key=lambda kind: kind.folder == STATION):
+            for indication in kind.indications(layout, routes):
+                source = Circuit(
+                    indication.contacts, indication.value, kind.attributes[indication.name].driven
+                )
+                self._show(nodes[kind.path(indication.element)], indication.name, source)
+        folders = [kind.folder for kind in COMMANDED_KINDS]
+        for command in sorted(
+            self._station.commands, key=lambda c: folders.index(c.element.partition("/")[0])
+        ):
             self._offer(nodes[command.element], command.name, Action("command", command))
             if f"{command.element}/Result" not in nodes:
                 self._add_result(nodes[command.element])
-
-    def _add_elements(self, layout: Layout) -> None:
-        for name, signal in layout.signals.items():
-            self._object(
-                "Signals", name, signal.description or f"{signal.kind} signal {name}", Kind=signal.kind
-            )
-        for name, point in layout.points.items():
-            description = point.description or f"{point.kind} {name}"
-            self._object("Points", name, description, Kind=point.kind, Section=point.section)
-        for name, pieces in layout.sections.items():
-            tracks = [piece.description for piece in pieces if piece.kind == "track" and piece.description]
-            self._object("Sections", name, "; ".join(tracks) or f"section {name}")
-        for route in self._station.routes:
-            description = f"{route.kind} route from {route.start.name} to {route.to}"
-            node = self._object(
-                "Routes", route.name, description, Kind=route.kind, From=route.start.name, To=route.to
-            )
-            timer = self._network.numbers[f"{route.name}.expired"]
-            self._show(node, "ReleaseIn", Fact([Topic.STATUS, Topic.DEADLINES], _seconds_left(timer)))
-        for name, road in layout.level_crossings.items():
-            self._object("LevelCrossings", name, road.description or f"level crossing {name}")
-        for name, area in layout.areas.items():
-            self._object("Areas", name, area.description or f"area {name}")
-        for name in dict.fromkeys(i.element for i in self._station.indications if i.folder == "Lines"):
-            section = layout.section_behind(layout.ends[name])
-            self._object("Lines", name, f"the line beyond {name}", Section=section)
 
     def add_device(self, name: str, address: str) -> None:
         node = self._object("Devices", name, f"device {name}", Address=address)

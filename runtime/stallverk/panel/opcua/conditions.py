@@ -18,34 +18,24 @@ from asyncua.ua.status_codes import StatusCodes
 from stallverk.opcua.subscriptions import Subscriptions
 from stallverk.opcua.values import status
 from stallverk.panel.alarms import AlarmList, Entry
-from stallverk.panel.commands import STATION, Outcome
+from stallverk.panel.commands import Outcome
 from stallverk.panel.mirror import Mirror, Topic
+from stallverk.signalling import STATION
 
-from .declarations import ALARM_EVENT, MESSAGE_EVENT
+from .declarations import ALARM_EVENT, COMMANDED_KINDS, MESSAGE_EVENT, RELAY_ALARMS, RUNTIME_ALARMS
 from .events import Event, base_fields
 from .model import Model, Ref
 from .space import node_id
 
 _PREFIX = "Conditions/"
 _SEVERITIES = {"info": 100, "warning": 500, "error": 800}
-#: By an alarm's kind, or by its element's folder and the end of its relay's name: its type and severity.
-_SPECIAL = {
-    "device": ("DeviceLostAlarmType", 800),
-    "overrun": ("ScanOverrunAlarmType", 500),
-    "Points.undetected": ("PointDetectionAlarmType", 700),
-    "Points.throw_failed": ("PointDetectionAlarmType", 700),
-    "Signals.green_failed": ("LampFailureAlarmType", 600),
-    "Signals.red_failed": ("LampFailureAlarmType", 800),
-    "Signals.overrun": ("PassedAtStopAlarmType", 1000),
-}
-_ELEMENTS = ("Routes", "Signals", "Points", "LevelCrossings", "Areas")
 
 
 def source_of(model: Model, subject: str, is_device: bool) -> str:
     """The path of the node that a message or alarm is about."""
     owner = subject.rpartition(".")[0]
     paths = [f"Devices/{subject}"] * is_device + [f"Inputs/{subject}"]
-    paths += [*(f"{folder}/{owner}" for folder in _ELEMENTS), f"Relays/{subject}"]
+    paths += [*(kind.path(owner) for kind in COMMANDED_KINDS if kind.folder != STATION), f"Relays/{subject}"]
     return next((path for path in paths if path in model.nodes), STATION)
 
 
@@ -65,9 +55,10 @@ def alarm_event(model: Model, identifier: bytes, entry: Entry) -> Event:
     alarm, null = entry.alarm, ua.Variant(node_id(0), ua.VariantType.NodeId)
     is_about_a_node = alarm.kind != "invariant"
     source = source_of(model, alarm.subject, alarm.kind != "relay") if is_about_a_node else STATION
-    special = f"{source.partition('/')[0]}.{alarm.subject.rpartition('.')[2]}"
-    name, severity = _SPECIAL.get(special if alarm.kind == "relay" else alarm.kind, ("", 0))
-    kind, severity = f"Types/{name}" if name else ALARM_EVENT, severity or _SEVERITIES[alarm.severity]
+    relay = source.partition("/")[0], alarm.subject.rpartition(".")[2]
+    own_type = RELAY_ALARMS.get(relay) if alarm.kind == "relay" else RUNTIME_ALARMS.get(alarm.kind)
+    kind = f"Types/{own_type.name}" if own_type else ALARM_EVENT
+    severity = own_type.severity if own_type else _SEVERITIES[alarm.severity]
     source_name = model.nodes[source].name
     class_name = "ProcessConditionClassType" if alarm.kind == "relay" else "SystemConditionClassType"
     return Event(

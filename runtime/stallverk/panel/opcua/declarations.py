@@ -7,32 +7,25 @@ from typing import NamedTuple
 from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.uaprotocol_auto import NodeClass
 
-from stallverk.panel.commands import RULES, STATION
+from stallverk.signalling import ELEMENT_KINDS, STATION, AlarmType, Attribute, ElementKind, Enumeration
+from stallverk.signalling.kind import constant
 
-from .model import Argument, Model, Node, Ref
+from .model import Argument, Model, Node
 
-ENUMERATIONS = {
-    "Aspect": (
-        *("stop", "proceed", "reduced", "short", "shunt", "caution", "unused"),
-        *("expect_stop", "expect_proceed", "expect_reduced"),
-    ),
-    "PointPosition": ("undetected", "plus", "minus", "moving"),
-    "PointControl": ("central", "stored", "local", "returning"),
-    "RouteState": ("free", "stored", "setting", "locked", "releasing", "cancelling"),
-    "LevelCrossingState": ("open", "closing", "closed"),
-    "AreaState": ("central", "stored", "shunting", "returning"),
-    "CommandResult": ("none", "accepted", "stored", "refused"),
-    "Force": ("none", "off", "on"),
-}
+COMMAND_RESULT = Enumeration("CommandResult", ("none", "accepted", "stored", "refused"))
+_FORCE = Enumeration("Force", ("none", "off", "on"))
+_DATA_TYPES = {bool: Ids.Boolean, str: Ids.String, int: Ids.UInt32}
 
 
-class Member(NamedTuple):
-    """If `kind` names an enumeration, there are two variables: the word, and its number as `<name>Code`."""
+def _kinds(*first: str) -> list[ElementKind]:
+    """The kinds that have nodes, with these folders first and the station last."""
+    rank = {folder: number - len(first) for number, folder in enumerate(first)} | {STATION: 1}
+    return sorted((kind for kind in ELEMENT_KINDS if kind.folder), key=lambda kind: rank.get(kind.folder, 0))
 
-    kind: Ref
-    description: str
-    is_optional: bool = False
-    is_constant: bool = False
+
+# The orders in which exported files have objects, and their commands.
+SHOWN_KINDS = _kinds("Signals", "Points")
+COMMANDED_KINDS = [kind for kind in _kinds("Routes", "Signals") if kind.commands]
 
 
 class Method(NamedTuple):
@@ -41,25 +34,17 @@ class Method(NamedTuple):
     description: str
     takes: tuple[Argument, ...] = ()
     gives: tuple[Argument, ...] = ()
-    is_optional: bool = False
+    optional: bool = False
 
 
 class ObjectType(NamedTuple):
     name: str
     description: str
-    members: dict[str, Member | Method]
+    members: dict[str, Attribute | Method]
 
     @property
     def path(self) -> str:
         return f"Types/{self.name}"
-
-
-def _flag(description: str, is_optional: bool = False) -> Member:
-    return Member(Ids.Boolean, description, is_optional)
-
-
-def _constant(description: str) -> Member:
-    return Member(Ids.String, description, is_constant=True)
 
 
 _OUTCOME = (
@@ -68,167 +53,83 @@ _OUTCOME = (
 )
 
 
-def _commands(folder: str) -> dict[str, Member | Method]:
-    """A distant signal has no commands, and a hand-worked point has fewer. So all are optional."""
-    return {
-        **{name: Method(rule.description, (), _OUTCOME, True) for name, rule in RULES[folder].items()},
-        "LastCommand": Member(Ids.String, "The latest command given over OPC UA.", True),
-        "Result": Member("CommandResult", "What became of that command.", True),
-        "Reason": Member(Ids.String, "Why it was refused, or has to wait.", True),
-        "CommandCount": Member(Ids.UInt32, "Counts up as each result is ready.", True),
-    }
-
-
-_SELECTED = _flag("Selected, for an execute button to act on.", True)
 _INPUT = Argument("Input", Ids.String, "The input's name.")
+_RESULT = {
+    "LastCommand": Attribute("The latest command given over OPC UA.", str, optional=True),
+    "Result": Attribute("What became of that command.", COMMAND_RESULT, optional=True),
+    "Reason": Attribute("Why it was refused, or has to wait.", str, optional=True),
+    "CommandCount": Attribute("Counts up as each result is ready.", int, optional=True),
+}
+#: What every station has, also one with hand-written logic.
+_STATION_MEMBERS: dict[str, Attribute | Method] = {
+    "ActiveAlarms": Attribute("How many alarms are active.", int),
+    "UnacknowledgedAlarms": Attribute("How many alarms wait to be acknowledged.", int),
+    "ForcedInputs": Attribute("How many inputs are forced.", int),
+    "Press": Method("Press any button once.", (Argument("Button", Ids.String, "Its name."),), _OUTCOME),
+    "Switch": Method(
+        "Put any switch on or off.",
+        (Argument("Switch", Ids.String, "Its name."), Argument("On", Ids.Boolean, "Its position.")),
+        _OUTCOME,
+    ),
+    "Force": Method(
+        "Force an input. It needs a maintainer, and --allow-force.",
+        (_INPUT, Argument("On", Ids.Boolean, "What the logic is to see.")),
+        _OUTCOME,
+    ),
+    "Unforce": Method("Give an input back to its device.", (_INPUT,), _OUTCOME),
+    "AcknowledgeAll": Method("Acknowledge every alarm."),
+}
+
+
+def _object_type(kind: ElementKind) -> ObjectType:
+    """Commands are optional: a distant signal has none, and a hand-worked point has fewer."""
+    members = {**kind.attributes, **(_STATION_MEMBERS if kind.folder == STATION else {})}
+    members |= {name: Method(rule.description, (), _OUTCOME, True) for name, rule in kind.commands.items()}
+    return ObjectType(kind.type_name, kind.type_description, members | (_RESULT if kind.commands else {}))
+
 
 #: By the folder that holds their instances.
 OBJECT_TYPES = {
-    "Signals": ObjectType(
-        "SignalType",
-        "A signal.",
-        {
-            "Kind": _constant("main, dwarf, combined, block or distant."),
-            "Aspect": Member("Aspect", "What the logic makes it show."),
-            "Announces": Member("Aspect", "What it says of the next main signal.", True),
-            "Blocked": _flag("Blocked at stop.", True),
-            "LampFailed": _flag("A proved lamp has failed.", True),
-            "PassedAtStop": _flag("A movement has passed it at stop, and is still beyond it.", True),
-            "Selected": _SELECTED,
-            **_commands("Signals"),
-        },
-    ),
-    "Points": ObjectType(
-        "PointType",
-        "A point or a derailer. A derailer is on the rail at plus.",
-        {
-            "Kind": _constant("point or derailer."),
-            "Section": _constant("The section that it lies in."),
-            "Position": Member("PointPosition", "How it is detected."),
-            "Locked": _flag("Held by a route, a flank or an overlap."),
-            "Blocked": _flag("Blocked against throwing."),
-            "Control": Member("PointControl", "Who may throw it."),
-            "Selected": _SELECTED,
-            **_commands("Points"),
-        },
-    ),
-    "Sections": ObjectType(
-        "SectionType",
-        "A track circuit.",
-        {
-            "Occupied": _flag("Not clear."),
-            "Locked": _flag("Locked in a route."),
-            "Overlap": _flag("Locked in an overlap."),
-        },
-    ),
-    "Routes": ObjectType(
-        "RouteType",
-        "A route.",
-        {
-            "Kind": _constant("train or shunt."),
-            "From": _constant("The signal at its start."),
-            "To": _constant("The signal or the end of track where it ends."),
-            "State": Member("RouteState", "How far it is set or released."),
-            "Available": _flag("It could be set now."),
-            "Stored": _flag("It will be set as soon as it can."),
-            "FlankMissing": _flag("It is set, but a flank is not protected."),
-            "ReleaseIn": Member(Ids.UInt32, "Seconds until a cancelled route is released, or else 0."),
-            "Selected": _SELECTED,
-            **_commands("Routes"),
-        },
-    ),
-    "LevelCrossings": ObjectType(
-        "LevelCrossingType",
-        "A level crossing with barriers.",
-        {
-            "State": Member("LevelCrossingState", "How it stands to the road."),
-            "Local": _flag("Under local control."),
-            "RaisePermitted": _flag("The switch that lets Raise act is on."),
-            **_commands("LevelCrossings"),
-        },
-    ),
-    "Areas": ObjectType(
-        "AreaType",
-        "A free-shunting area.",
-        {"State": Member("AreaState", "Who works it."), **_commands("Areas")},
-    ),
-    "Lines": ObjectType(
-        "LineType",
-        "An end of the layout where a line goes on.",
-        {
-            "Section": _constant("The last section before the line."),
-            "Occupied": _flag("That section is not clear."),
-            "Departure": _flag("A train route out to the line is locked."),
-            "Arrival": _flag("The line block is turned for arrival.", True),
-            "Permits": _flag("The line block lets a train leave.", True),
-            "LinkLost": _flag("The neighbouring station is not heard.", True),
-        },
-    ),
+    **{kind.folder: _object_type(kind) for kind in SHOWN_KINDS if kind.folder != STATION},
     "Devices": ObjectType(
         "DeviceType",
         "A field device of the I/O map.",
         {
-            "Address": _constant("Where it is."),
-            "Connected": _flag("Both of the next two hold."),
-            "InputsFresh": _flag("It delivers its inputs in time."),
-            "OutputsConfirmed": _flag("It acknowledges writes."),
-            "Cause": Member(Ids.String, "Why it is not connected."),
+            "Address": constant("Where it is."),
+            "Connected": Attribute("Both of the next two hold."),
+            "InputsFresh": Attribute("It delivers its inputs in time."),
+            "OutputsConfirmed": Attribute("It acknowledges writes."),
+            "Cause": Attribute("Why it is not connected.", str),
         },
     ),
     "Alarms": ObjectType(
         "AlarmTagsType",
         "An alarm as tags, for clients that do not take events.",
         {
-            "Active": _flag("Its cause stands."),
-            "Unacknowledged": _flag("It has been raised, and nobody has acknowledged that."),
-            "Message": Member(Ids.String, "Its text, while it is active or unacknowledged."),
+            "Active": Attribute("Its cause stands."),
+            "Unacknowledged": Attribute("It has been raised, and nobody has acknowledged that."),
+            "Message": Attribute("Its text, while it is active or unacknowledged.", str),
             "Acknowledge": Method("Acknowledge it."),
         },
     ),
-    STATION: ObjectType(
-        "StationType",
-        "The station as a whole. Its result is that of the latest command to any element.",
-        {
-            "StartupLock": _flag("No route can be set yet, because no saved state was found.", True),
-            "AllStopped": _flag("Every signal is held at stop.", True),
-            "Unattended": _flag("Routes stay set, and their signals work by themselves.", True),
-            "ActiveAlarms": Member(Ids.UInt32, "How many alarms are active."),
-            "UnacknowledgedAlarms": Member(Ids.UInt32, "How many alarms wait to be acknowledged."),
-            "ForcedInputs": Member(Ids.UInt32, "How many inputs are forced."),
-            "Press": Method(
-                "Press any button once.", (Argument("Button", Ids.String, "Its name."),), _OUTCOME
-            ),
-            "Switch": Method(
-                "Put any switch on or off.",
-                (Argument("Switch", Ids.String, "Its name."), Argument("On", Ids.Boolean, "Its position.")),
-                _OUTCOME,
-            ),
-            "Force": Method(
-                "Force an input. It needs a maintainer, and --allow-force.",
-                (_INPUT, Argument("On", Ids.Boolean, "What the logic is to see.")),
-                _OUTCOME,
-            ),
-            "Unforce": Method("Give an input back to its device.", (_INPUT,), _OUTCOME),
-            "AcknowledgeAll": Method("Acknowledge every alarm."),
-            **_commands(STATION),
-        },
-    ),
+    **{kind.folder: _object_type(kind) for kind in SHOWN_KINDS if kind.folder == STATION},
 }
 
 MESSAGE_EVENT = "Types/MessageEventType"
 ALARM_EVENT = "Types/InterlockingAlarmType"
-#: The subtypes of `ALARM_EVENT`.
-ALARM_TYPES = {
-    "DeviceLostAlarmType": "A field device does not answer in time.",
-    "PointDetectionAlarmType": "A point is out of detection, or did not finish its throw.",
-    "LampFailureAlarmType": "A proved signal lamp has failed.",
-    "PassedAtStopAlarmType": "A movement has passed a signal at stop.",
-    "ScanOverrunAlarmType": "Scans have been skipped.",
+#: The alarms with a subtype of `ALARM_EVENT`: by their element's folder and relay, or by their kind.
+RELAY_ALARMS = {(kind.folder, relay): alarm for kind in ELEMENT_KINDS for relay, alarm in kind.alarms.items()}
+RUNTIME_ALARMS = {
+    "device": AlarmType("DeviceLostAlarmType", "A field device does not answer in time.", 800),
+    "overrun": AlarmType("ScanOverrunAlarmType", "Scans have been skipped.", 500),
 }
 
 
 def add_types(model: Model) -> None:
-    for name, words in ENUMERATIONS.items():
+    types = (attribute.data_type for kind in SHOWN_KINDS for attribute in kind.attributes.values())
+    for name, words in dict.fromkeys(
+        [*(t for t in types if isinstance(t, Enumeration)), COMMAND_RESULT, _FORCE]
+    ):
         node = model.subtype(name, NodeClass.DataType, Ids.Enumeration, f"{', '.join(words)}; from 0.")
         model.property(node, "EnumStrings", Ids.LocalizedText, "", value=words)
     for kind in OBJECT_TYPES.values():
@@ -236,7 +137,7 @@ def add_types(model: Model) -> None:
         for name, member in kind.members.items():
             for part in add_member(model, node, name, member):
                 part.modelling_rule = (
-                    Ids.ModellingRule_Optional if member.is_optional else Ids.ModellingRule_Mandatory
+                    Ids.ModellingRule_Optional if member.optional else Ids.ModellingRule_Mandatory
                 )
                 for arguments in model.children.get(part.path, ()):
                     arguments.modelling_rule = Ids.ModellingRule_Mandatory
@@ -246,11 +147,12 @@ def add_types(model: Model) -> None:
     meaning = "A fixed phrase to filter on, as in the log."
     model.property(node, "Kind", Ids.String, meaning, modelling_rule=Ids.ModellingRule_Mandatory)
     model.subtype("InterlockingAlarmType", NodeClass.ObjectType, Ids.AlarmConditionType, "Any alarm.")
-    for name, meaning in ALARM_TYPES.items():
+    alarms = RUNTIME_ALARMS["device"], *RELAY_ALARMS.values(), RUNTIME_ALARMS["overrun"]
+    for name, meaning in {alarm.name: alarm.description for alarm in alarms}.items():
         model.subtype(name, NodeClass.ObjectType, ALARM_EVENT, meaning)
 
 
-def add_member(model: Model, parent: Node, name: str, member: Member | Method) -> list[Node]:
+def add_member(model: Model, parent: Node, name: str, member: Attribute | Method) -> list[Node]:
     """Its nodes, in a type or in an instance: the main one, and the code or the command variable."""
     if isinstance(member, Method):
         method = model.part(parent, name, NodeClass.Method, member.description)
@@ -261,11 +163,10 @@ def add_member(model: Model, parent: Node, name: str, member: Member | Method) -
             return [method]
         meaning = f"{member.description} Write true; it goes back to false by itself."
         return [method, model.variable(parent, f"{name}Command", Ids.Boolean, meaning)]
-    if member.is_constant:
-        return [model.property(parent, name, member.kind, member.description)]
-    if isinstance(member.kind, int):
-        return [model.variable(parent, name, member.kind, member.description)]
-    return [
-        model.variable(parent, name, Ids.String, member.description),
-        model.variable(parent, f"{name}Code", f"Types/{member.kind}", f"{name}, as a number."),
-    ]
+    if isinstance(member.data_type, Enumeration):
+        return [
+            model.variable(parent, name, Ids.String, member.description),
+            model.variable(parent, f"{name}Code", f"Types/{member.data_type.name}", f"{name}, as a number."),
+        ]
+    add = model.property if member.constant else model.variable
+    return [add(parent, name, _DATA_TYPES[member.data_type], member.description)]

@@ -13,7 +13,7 @@ from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.uaprotocol_auto import NodeClass
 
 from stallverk.panel.access import Role
-from stallverk.panel.commands import Command
+from stallverk.signalling import Command
 
 if TYPE_CHECKING:
     from .values import Live

@@ -34,7 +34,7 @@ class Board:
         self._lamps_on: defaultdict[int, list[int]] = defaultdict(list)
         for index, lamp in enumerate(lamps):
             read = {contact for expr, _ in lamp.cases for contact in contacts_of(expr)}
-            for contact in read | set(map(valid, lamp.inputs)):
+            for contact in read | {valid(c) for c in lamp.contacts if c in mirror.network.inputs}:
                 self._lamps_on[mirror.network.numbers[contact]].append(index)
         self._stale_lamps: set[int] = set()
         self._stale_topics = {Topic.EVERYTHING}
@@ -71,7 +71,9 @@ class Board:
             topics = set(Topic)
             self._stale_lamps.update(range(len(self._lamps)))
         for lamp in map(self._lamps.__getitem__, self._stale_lamps):
-            is_known = all(mirror.is_up(valid(name)) for name in lamp.inputs)
+            is_known = all(
+                mirror.is_up(valid(name)) for name in lamp.contacts if name in mirror.network.inputs
+            )
             self.put(lamp.path, lamp.value(mirror.is_up) if is_known else "unknown")
         self.put("state", mirror.status.state if mirror.is_live else "silent")
         if Topic.PERCENTILES in topics:

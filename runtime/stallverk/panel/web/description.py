@@ -8,13 +8,13 @@ from typing import Any
 
 from stallverk.circuits import Element, Relay
 from stallverk.drawing import as_text, draw_plan
-from stallverk.layout import LINE, Layout
+from stallverk.layout import Layout
+from stallverk.signalling import ELEMENT_KINDS, STATION_CONTACTS, RouteContacts
+from stallverk.signalling.route.lamps import strokes_of
+from stallverk.signalling.selection.contacts import is_selection_button
 from stallverk.station import Station
 from stallverk.station.questions import subjects
 from stallverk.system.units import SECOND
-
-from ..commands import layout_commands
-from .lamps import strokes_of
 
 # Shorter timers are over before anyone could read them.
 _SHORTEST_COUNTDOWN = 5 * SECOND
@@ -45,17 +45,44 @@ def describe_station(station: Station, wired: Mapping[str, str]) -> Json:
             }
             for route in station.routes
         ],
+        "controls": _controls(station),
+        "buttons": {kind.key: [b._asdict() for b in kind.buttons] for kind in ELEMENT_KINDS if kind.buttons},
+        "faults": _faults(station),
+        "allStop": STATION_CONTACTS.stop,
         "desk": _desk(station, wired),
         "countdowns": dict(_countdowns(station)),
         "wired": [name for name in station.network.switches if name in wired],
         "inputs": list(station.network.inputs),
         "machines": station.equipment.points,
-        "entries": [name for name, end in plan.ends.items() if plan.links[end] == LINE] if plan else [],
+        "entries": list(plan.line_ends) if plan else [],
     }
 
 
 def _release_time(station: Station, route: str) -> float:
-    return station.network.relay_of[f"{route}.expired"].pick_delay / SECOND
+    timer = station.network.relay_of.get(RouteContacts(route).expired)
+    return timer.pick_delay / SECOND if timer else 0
+
+
+def _controls(station: Station) -> Json:
+    """By `kind/name`, the full names of an element's buttons and switches."""
+    kinds = {kind.folder: kind for kind in ELEMENT_KINDS}
+    controls: defaultdict[str, Json] = defaultdict(dict)
+    for command in station.commands:
+        folder, _, name = command.element.partition("/")
+        if (kind := kinds[folder]).key:
+            controls[f"{kind.key}/{name}"][kind.commands[command.name].control] = command.control
+    return controls
+
+
+def _faults(station: Station) -> Json:
+    """By `kind/name`, the parts of an element that can fail in the simulated field."""
+    known = station.network.inputs
+    faults: defaultdict[str, list[Json]] = defaultdict(list)
+    for kind in ELEMENT_KINDS:
+        for fault in kind.field_faults(station.plan, known) if station.plan else ():
+            if inputs := [name for name in fault.inputs if name in known]:
+                faults[f"{kind.key}/{fault.element}"].append({"part": fault.part, "inputs": inputs})
+    return faults
 
 
 def _elements(plan: Layout, askable: Mapping[str, set[str]]) -> Iterator[Json]:
@@ -69,10 +96,10 @@ def _elements(plan: Layout, askable: Mapping[str, set[str]]) -> Iterator[Json]:
         why = ["point", name] if name in askable["point"] else ["section", piece.section]
         facts = {"type": piece.kind, "section": piece.section, "hand": piece.by_hand, "length": piece.length}
         yield element("point" if piece.moves else "track", name, piece.description, why=why, **facts)
-    for kind, table, relay in (("road", plan.level_crossings, "open"), ("area", plan.areas, "possible")):
-        for name, thing in table.items():
-            why = ["contact", f"{name}.{relay}"] if f"{name}.{relay}" in askable["contact"] else None
-            yield element(kind, name, thing.description, why=why)
+    for kind in ELEMENT_KINDS:
+        for name, description, relay in kind.beside_track(plan):
+            why = ["contact", relay] if relay in askable["contact"] else None
+            yield element(kind.key, name, description, noun=kind.noun or kind.key, why=why)
     for name, end in plan.ends.items():
         if isinstance(beyond := plan.links[end], str):
             yield element("end", name, "", type=beyond)
@@ -81,12 +108,12 @@ def _elements(plan: Layout, askable: Mapping[str, set[str]]) -> Iterator[Json]:
 def _desk(station: Station, wired: Mapping[str, str]) -> list[Json]:
     """The buttons, keys and lamps that are not worked on the plan, grouped by the prefix of their names."""
     network, layout = station.network, station.layout
-    on_plan = {command.control for command in layout_commands(station)} - {"station.unattended"}
+    on_plan = {command.control for command in station.commands} - {STATION_CONTACTS.unattended}
     lamps: list[Element] = [relay for relay in network.relays if relay.lamp]
     if layout:
         lamps = [relay for relay in lamps if relay.name.partition(".")[0] not in layout.signals]
         if layout.rules.selection:
-            on_plan.update(n for n in network.buttons if n.startswith("execute.") or n.endswith(".select"))
+            on_plan.update(filter(is_selection_button, network.buttons))
     elif not lamps:
         lamps = [network.relay_of[name] for name in network.outputs]
 
@@ -116,18 +143,19 @@ def _desk(station: Station, wired: Mapping[str, str]) -> list[Json]:
 
 
 def _countdowns(station: Station) -> Iterator[tuple[str, Json]]:
-    """The timers that a signaller waits for. A layout's others, such as a motor's, only guard."""
-    labels, layout = {}, station.layout
-    if layout:
-        labels["station.started"] = "Start-up lock"
-        for route in station.routes:
-            labels[f"{route.name}.expired"] = f"Release of {route.name}"
-            labels[f"{route.name}.stopped"] = f"Overlap of {route.name}"
-        labels |= {f"{name}.taken_back": f"Taking back {name}" for name in layout.points}
-        labels |= {f"{name}.returned": f"Taking back {name}" for name in layout.areas}
+    """The timers that a signaller waits for. A layout's others, such as a motor's, only supervise."""
+    labels: dict[str, str] = {}
+    layout = station.layout
+    supervising = [c for kind in ELEMENT_KINDS for c in kind.contacts[0].listed() if layout and c.supervises]
+    for kind in ELEMENT_KINDS:
+        timers = [contact for contact in kind.contacts[0].listed() if contact.countdown]
+        for element in kind.elements(layout, station.routes) if layout else ():
+            named = kind.contacts[0](element.name).named
+            labels |= {named(timer.name): timer.countdown.format(element.name) for timer in timers}
     for relay in station.network.relays:
         delay = max(relay.pick_delay, relay.drop_delay)
-        is_guard = layout and relay.name.endswith((".timed_out", ".vacated"))
-        if relay.name in labels or (delay >= _SHORTEST_COUNTDOWN and not is_guard):
+        if relay.name in labels or (
+            delay >= _SHORTEST_COUNTDOWN and not any(c.owner(relay.name) for c in supervising)
+        ):
             label = labels.get(relay.name) or relay.description or relay.name
             yield relay.name, {"label": label, "seconds": delay / SECOND}

@@ -8,8 +8,10 @@ from __future__ import annotations
 
 from stallverk.circuits import Claim, Expr, Network, Relay, all_of, any_of, negate
 from stallverk.layout import Route
-from stallverk.signalling.board import detected, each, lock, main_aspects
-from stallverk.signalling.line_block import POST, exits
+from stallverk.signalling import RouteContacts, SectionContacts, lock, main_aspects
+from stallverk.signalling.line_block.contacts import LinkModelContacts, PostSignalContacts
+from stallverk.signalling.line_block.wiring import POST, exits
+from stallverk.signalling.point.contacts import detected_at_rest
 
 from .members import Facing, Side, stretches
 from .prefixing import circuit
@@ -23,12 +25,13 @@ def _signalled(side: Side) -> Expr:
     """A signal on this side lets a movement into the block."""
     plan = side.member.plan
     if side.block.type == POST:
-        return side.member.named(f"{next(name for name in plan.signals if name != side.block.entry)}.proceed")
+        signal = next(name for name in plan.signals if name != side.block.entry)
+        return PostSignalContacts(side.member.named(signal)).proceed
     shown = (
         all_of(
             [
-                any_of(main_aspects(r.start)) if r.kind == "train" else f"{r.name}.lit",
-                detected(r.points.items()),
+                any_of(main_aspects(r.start)) if r.kind == "train" else RouteContacts(r.name).lit,
+                detected_at_rest(r.points.items()),
             ]
         )
         for r in _exits(side)
@@ -38,12 +41,12 @@ def _signalled(side: Side) -> Expr:
 
 def _authorised(side: Side) -> Expr:
     """It does, or it did, and a train that saw it may still be coming."""
-    held = (all_of([f"{r.name}.cleared", lock(r, r.sections[-1])]) for r in _exits(side))
+    held = (all_of([RouteContacts(r.name).cleared, lock(r, r.sections[-1])]) for r in _exits(side))
     return any_of([_signalled(side), circuit(side.member, any_of(held))])
 
 
 def _clear(side: Side) -> Expr:
-    return circuit(side.member, all_of(each(side.block.sections, "clear")))
+    return circuit(side.member, all_of(SectionContacts(name).clear for name in side.block.sections))
 
 
 def block_claims(facing: Facing, scan: int) -> Network:
@@ -63,7 +66,7 @@ def block_claims(facing: Facing, scan: int) -> Network:
         if other in done:
             continue
         done.add(one)
-        block, taken = f"between {one.name} and {other.name}", f"{one.name}.train_in_block"
+        block, taken = f"between {one.name} and {other.name}", LinkModelContacts(one.name).train_in_block
         enters = any_of(all_of([_authorised(side), negate(_clear(side))]) for side in (one, other))
         relays.append(
             Relay(

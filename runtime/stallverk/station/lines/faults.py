@@ -10,7 +10,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from stallverk.circuits import Element, Expr, Network, Previous, Relay, all_of, any_of, negate, valid
-from stallverk.signalling.line_block import GUARD, WIRES
+from stallverk.signalling.line_block.contacts import WIRES, LinkModelContacts
 
 from .members import Member, Side
 
@@ -44,17 +44,18 @@ def with_power_supply(member: Member, network: Network) -> Network:
 
 def timers_of_link(side: Side) -> list[str]:
     """The delays of the wires into the side, and its guard against them."""
-    return [f"{side.name}.{GUARD}", *(f"{side.name}.{wire}_recent" for wire in WIRES)]
+    return [side.contacts.guard, *map(LinkModelContacts(side.name).recent, WIRES)]
 
 
 def link_into(side: Side, far: Side | None, scan: int) -> Network:
     """Relays in place of the side's line inputs. They are scanned first, so a value takes a scan at least."""
     place, name = side.member.name.place, side.name
+    model = LinkModelContacts(name)
     switches: dict[str, Element] = {}
     relays: list[Relay] = []
 
-    def switch(suffix: str, meaning: str) -> str:
-        element = Element(name=f"{name}.{suffix}", place=place, description=f"fault: {meaning}", up=meaning)
+    def switch(contact: str, meaning: str) -> str:
+        element = Element(name=contact, place=place, description=f"fault: {meaning}", up=meaning)
         switches[element.name] = element
         return element.name
 
@@ -64,21 +65,21 @@ def link_into(side: Side, far: Side | None, scan: int) -> Network:
         )
         return contact
 
-    def arriving(contact: str, sent: Expr) -> Expr:
-        return any_of([sent, all_of([slow, relay(f"{contact}_recent", sent, side.block.link_age)])])
+    def arriving(wire: str, sent: Expr) -> Expr:
+        return any_of([sent, all_of([slow, relay(model.recent(wire), sent, side.block.link_age)])])
 
     alive: Expr = False
     if far:
-        broken = switch("link_broken", f"nothing arrives at {name}")
-        slow = switch("link_slow", f"values at {name} are as old as they may be")
-        alive = all_of([negate(broken), arriving(f"{name}.life", negate(power_cut(far.member)))])
+        broken = switch(model.link_broken, f"nothing arrives at {name}")
+        slow = switch(model.link_slow, f"values at {name} are as old as they may be")
+        alive = all_of([negate(broken), arriving("life", negate(power_cut(far.member)))])
     for wire in WIRES:
-        contact = f"{name}.{wire}_in"
+        contact = side.contacts.received(wire)
         feed: Expr = relay(valid(contact), alive, down=f"{name} has no link to its neighbour")
         if far:
-            lost = switch(f"{wire}_lost", f"the wire {wire} does not arrive at {name}")
-            feed = all_of([feed, negate(lost), arriving(f"{name}.{wire}", f"{far.name}.{wire}_out")])
+            lost = switch(model.lost(wire), f"the wire {wire} does not arrive at {name}")
+            feed = all_of([feed, negate(lost), arriving(wire, far.contacts.sent(wire))])
         relay(contact, feed)
     for wire in WIRES:
-        relay(valid(f"{name}.{wire}_out"), alive)
+        relay(valid(side.contacts.sent(wire)), alive)
     return Network(scan, {}, {}, switches, tuple(relays), {})

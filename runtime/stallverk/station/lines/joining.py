@@ -8,7 +8,7 @@ from pathlib import Path
 
 from stallverk.circuits import valid
 from stallverk.documents import Problems
-from stallverk.signalling.line_block import WIRES
+from stallverk.signalling.line_block.contacts import WIRES, LineBlockContacts
 
 from ..equipment import Equipment
 from ..model import Station
@@ -55,8 +55,13 @@ def join_stations(
     added = [*(link_into(side, facing.get(side), scan) for side in sides), block_claims(facing, scan)]
     own = [with_power_supply(member, network_of(member, member.station.network)) for member in members]
     network = merged([*added, *own])
-    wires = {f"{side.name}.{wire}_{way}" for side in sides for wire in WIRES for way in ("in", "out")}
-    receiving = {f"{side}.Ri" for side in spec.receiving}
+    wires = {
+        c
+        for side in sides
+        for wire in WIRES
+        for c in (side.contacts.received(wire), side.contacts.sent(wire))
+    }
+    receiving = {LineBlockContacts(side).arrival for side in spec.receiving}
     network = replace(
         network,
         inputs={name: element for name, element in network.inputs.items() if name not in wires},

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from stallverk.documents import DocumentError, Problems, Text, bundled, format_duration, suggest
 from stallverk.layout import Layout, LineBlock
-from stallverk.signalling.line_block import POST
+from stallverk.signalling.line_block.contacts import LineBlockContacts
+from stallverk.signalling.line_block.wiring import POST
 
 from ..model import Station
 from .syntax import LineSpec
@@ -44,6 +45,10 @@ class Side:
     @property
     def name(self) -> str:
         return self.member.named(self.block.name)
+
+    @property
+    def contacts(self) -> LineBlockContacts:
+        return LineBlockContacts(self.name)
 
 
 Facing = Mapping[Side, Side]

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import TypeVar
 
 from stallverk.circuits import COLD, Claim, Element, Expr, Network, substitute
-from stallverk.layout import End, Layout
+from stallverk.layout import Layout
 
 from .members import Facing, Member
 
@@ -69,59 +70,6 @@ def merged(networks: Sequence[Network]) -> Network:
 
 def joined_plan(members: Sequence[Member], facing: Facing) -> Layout:
     """Each station's coordinates are its own, so the line's drawing is laid out anew."""
-    plans = [_plan_of(member) for member in members]
-    links = {end: linked for plan in plans for end, linked in plan.links.items()}
-    links.update({_end(a.member, a.block.at): _end(b.member, b.block.at) for a, b in facing.items()})
-    return replace(
-        plans[0],
-        pieces={name: piece for plan in plans for name, piece in plan.pieces.items()},
-        links=links,
-        signals={name: signal for plan in plans for name, signal in plan.signals.items()},
-        level_crossings={name: road for plan in plans for name, road in plan.level_crossings.items()},
-        ends={name: end for plan in plans for name, end in plan.ends.items()},
-    )
-
-
-def _end(member: Member, end: End) -> End:
-    return End(member.named(end.piece), end.side)
-
-
-def _plan_of(member: Member) -> Layout:
-    plan, named = member.plan, member.named
-
-    def every(names: Iterable[str]) -> tuple[str, ...]:
-        return tuple(map(named, names))
-
-    pieces = [
-        replace(
-            p,
-            name=named(p.name),
-            section=named(p.section),
-            unit=every(p.unit),
-            slip=p.slip and named(p.slip),
-            xy=None,
-        )
-        for p in plan.pieces.values()
-    ]
-    signals = [
-        replace(s, name=named(s.name), at=_end(member, s.at), repeats=s.repeats and named(s.repeats))
-        for s in plan.signals.values()
-    ]
-    roads = [
-        replace(road, name=named(road.name), tracks=every(road.tracks), approach=every(road.approach))
-        for road in plan.level_crossings.values()
-    ]
-    return replace(
-        plan,
-        pieces={piece.name: piece for piece in pieces},
-        links={
-            _end(member, end): _end(member, linked) if isinstance(linked, End) else linked
-            for end, linked in plan.links.items()
-        },
-        signals={signal.name: signal for signal in signals},
-        level_crossings={road.name: road for road in roads},
-        areas={},
-        exceptions={},
-        ends={named(name): _end(member, end) for name, end in plan.ends.items()},
-        line_blocks={},
-    )
+    plan = reduce(Layout.merged, (member.plan.renamed(member.named) for member in members))
+    ends = {side: side.block.at.renamed(side.member.named) for side in facing}
+    return replace(plan, links={**plan.links, **{ends[one]: ends[other] for one, other in facing.items()}})

@@ -63,7 +63,7 @@ export class Commands {
 
   #set(chain, button) {
     this.#arm(false);
-    setRoutes(chain, button);
+    setRoutes(chain, button, (route) => this.#control({ kind: "route", name: route.name }, button));
   }
 
   #preview(chain) {
@@ -105,11 +105,7 @@ export class Commands {
   #card(element) {
     const title = titleOf(element);
     const faults = this.station.simulated ? faultButtons(this.station, element) : [];
-    const own = { signal: this.#signal, point: this.#point, road: this.#road, area: this.#area }[
-      element.kind
-    ];
-    const [buttons, more] =
-      this.station.generated && own ? own.call(this, element) : [this.#ownButtons(element)];
+    const [buttons, more] = this.#buttons(element);
     return h(
       "div",
       { "data-key": keyOf(element) },
@@ -126,17 +122,40 @@ export class Commands {
     );
   }
 
+  /** The row of buttons on an element's card, and what comes below that row. */
+  #buttons(element) {
+    if (this.station.generated && element.kind === "signal") return this.#signal(element);
+    const declared = this.station.generated && this.station.buttons[element.kind];
+    if (!declared) return [this.#ownButtons(element)];
+    return [declared.map((button) => this.#declaredButton(element, button))];
+  }
+
+  #declaredButton(element, { label, control, shown, hidden, disabled, switch: called }) {
+    const holds = ([lamp, values]) => values.includes(value(element.kind, element.name, lamp));
+    const name = this.#control(element, control);
+    if (!name || !Object.entries(shown).every(holds) || Object.entries(hidden).some(holds)) return false;
+    if (!called) return this.#button(element, label, control, { disabled: Object.entries(disabled).some(holds) });
+    return commandButton(label, () => turn(`${titleOf(element)}, ${called}`, name, !isUp(name)), {
+      kind: "toggle",
+      "aria-pressed": String(isUp(name)),
+      disabled: this.station.wired.includes(name),
+    });
+  }
+
+  /** The full name of an element's button or switch, if it has it. */
+  #control(element, control) {
+    return this.station.controls[keyOf(element)]?.[control];
+  }
+
   #ownButtons({ name, kind }) {
     const items = this.station.desk.find((group) => group.name === name && kind !== "track")?.items ?? [];
     return items.map(deskItem);
   }
 
-  #button(element, label, button, options) {
-    return commandButton(
-      label,
-      () => press(`${titleOf(element)}, ${label.toLowerCase()}`, `${element.name}.${button}`),
-      options,
-    );
+  #button(element, label, control, options) {
+    const name = this.#control(element, control);
+    const what = `${titleOf(element)}, ${label.toLowerCase()}`;
+    return Boolean(name) && commandButton(label, () => press(what, name), options);
   }
 
   #signal(signal) {
@@ -221,60 +240,7 @@ export class Commands {
       `for ${seconds} s more. Make sure that no train is moving towards it or within it.`;
     this.#arm(false);
     if (await confirmed(`Release ${held.map((route) => route.name).join(" and ")}?`, text, "Release")) {
-      press(`emergency release at ${signal.name}`, `${signal.name}.cancel`);
+      press(`emergency release at ${signal.name}`, this.#control(signal, "cancel"));
     }
-  }
-
-  #point(point) {
-    const lamp = (name) => value("point", point.name, name);
-    const button = (...what) => this.#button(point, ...what);
-    const isLocal = lamp("control") === "local";
-    const local = {
-      central: lamp("locked") ? button("Store local", "store_local") : button("Give local", "local"),
-      stored: button("Cancel stored local", "central"),
-      local: button("Take back", "central"),
-    };
-    const throws = ["plus", "minus"].map((side) => {
-      const label = `Throw to ${side}${isLocal ? " on site" : ""}`;
-      return button(label, isLocal ? `local_${side}` : side, { disabled: lamp("position") === side });
-    });
-    return [
-      [
-        !point.hand && throws,
-        lamp("blocked") ? button("Unblock", "unblock") : button("Block", "block"),
-        local[lamp("control")],
-      ],
-    ];
-  }
-
-  #road(road) {
-    const permit = `${road.name}.raise_permit`;
-    const allow = () => turn(`${titleOf(road)}, permit to raise`, permit, !isUp(permit));
-    const isWired = this.station.wired.includes(permit);
-    return [
-      [
-        this.#button(road, "Lower", "lower"),
-        commandButton("Permit raising", allow, {
-          kind: "toggle",
-          "aria-pressed": String(isUp(permit)),
-          disabled: isWired,
-        }),
-        this.#button(road, "Raise", "raise"),
-        value("road", road.name, "local")
-          ? this.#button(road, "Take back", "central")
-          : this.#button(road, "Give local", "local"),
-      ],
-    ];
-  }
-
-  #area(area) {
-    const state = value("area", area.name, "state");
-    if (state === "central")
-      return [[this.#button(area, "Free shunting", "free"), this.#button(area, "Store", "store")]];
-    return [
-      this.#button(area, state === "stored" ? "Cancel" : "Take back", "cancel", {
-        disabled: state === "returning",
-      }),
-    ];
   }
 }

@@ -9,7 +9,6 @@ const ZOOM = 1.4;
 
 export const keyOf = ({ kind, name }) => `${kind}/${name}`;
 
-const NOUNS = { road: "level crossing", end: "end of track" };
 export function titleOf(element) {
   const types = {
     dwarf: "dwarf signal",
@@ -19,7 +18,7 @@ export function titleOf(element) {
     line: "line end",
     buffer: "buffer stop",
   };
-  return `${types[element.type] ?? NOUNS[element.kind] ?? element.kind} ${element.name}`;
+  return `${types[element.type] ?? element.noun ?? element.kind} ${element.name}`;
 }
 
 /** What an element shows, in words. */

@@ -134,7 +134,7 @@ export class RelayRoom {
     return [
       this.station.simulated &&
         inputButton(
-          name,
+          [name],
           !isUp(name),
           `Set ${isUp(name) ? "off" : "on"} in the field`,
           "Give back to the field",

@@ -42,9 +42,9 @@ export class Routes {
 }
 
 /** The farthest first, so that the entrance clears only when the whole way is set. */
-export async function setRoutes(chain, button) {
+export async function setRoutes(chain, button, controlOf) {
   const what = `${button} ${chain.map((route) => route.name).join(" and ")}`;
   for (const route of [...chain].reverse()) {
-    if (!(await press(what, `${route.name}.${button}`))) return;
+    if (!(await press(what, controlOf(route)))) return;
   }
 }

@@ -25,16 +25,17 @@ function newTrain(keys) {
 const startTrain = (label, end) =>
   commandButton(label, () => inField(`train from ${end}`, { run_train: newTrain({ from: end }) }));
 
-/** Set an input by hand, or give it back to the field. */
-export function inputButton(input, held, label, mend) {
-  return Object.hasOwn(field().forced, input)
-    ? step(mend, { release: [input] })
-    : step(label, { set: { [input]: held } });
+/** Set inputs by hand, or give them back to the field. */
+export function inputButton(inputs, held, label, mend) {
+  return inputs.some((input) => Object.hasOwn(field().forced, input))
+    ? step(mend, { release: inputs })
+    : step(label, { set: Object.fromEntries(inputs.map((input) => [input, held])) });
 }
 
 /** What can be done in the field to something on the plan. */
 export function faultButtons(station, { kind, name, type, section, length, hand }) {
-  const has = (input) => station.inputs.includes(input);
+  const faults = (key) =>
+    (station.faults[key] ?? []).map(({ part, inputs }) => inputButton(inputs, false, `Fail ${part}`, `Mend ${part}`));
   const buttons = [];
   if (kind === "end" && type === "line") buttons.push(startTrain("Start a train here", name));
   if (kind === "track" && type === "track") {
@@ -43,36 +44,19 @@ export function faultButtons(station, { kind, name, type, section, length, hand 
       commandButton("Put a train here", () => inField(`train on ${name}`, { place_train: place() })),
     );
   }
-  if (section && has(`${section}.clear`))
-    buttons.push(inputButton(`${section}.clear`, false, "Fail track circuit", "Mend track circuit"));
-  if (kind === "point" && station.machines.includes(name)) {
+  if (section) buttons.push(...faults(`section/${section}`));
+  const isMachine = kind === "point" && station.machines.includes(name);
+  if (isMachine)
     buttons.push(
       field().jammed.includes(name)
         ? step("Clear the jam", { mend_point: [name] })
         : step("Jam", { jam_point: [name] }),
     );
-    const detection = [`${name}.at_plus`, `${name}.at_minus`].filter(has);
-    if (detection.some((input) => Object.hasOwn(field().forced, input)))
-      buttons.push(step("Mend detection", { release: detection }));
-    else if (detection.length)
-      buttons.push(
-        step("Fail detection", { set: Object.fromEntries(detection.map((input) => [input, false])) }),
-      );
-    if (hand)
-      buttons.push(
-        ...["plus", "minus"].map((side) => step(`To ${side} by hand`, { throw_point: { [name]: side } })),
-      );
-  }
-  if (kind === "signal") {
-    for (const input of station.inputs.filter(
-      (input) => input.startsWith(`${name}.`) && input.endsWith(".alight"),
-    )) {
-      const lamp = input.slice(name.length + 1, -".alight".length);
-      buttons.push(inputButton(input, false, `Fail lamp ${lamp}`, `Mend lamp ${lamp}`));
-    }
-  }
-  if (kind === "road" && has(`${name}.down`))
-    buttons.push(inputButton(`${name}.down`, false, "Fail barriers", "Mend barriers"));
+  buttons.push(...faults(`${kind}/${name}`));
+  if (isMachine && hand)
+    buttons.push(
+      ...["plus", "minus"].map((side) => step(`To ${side} by hand`, { throw_point: { [name]: side } })),
+    );
   return buttons;
 }
 

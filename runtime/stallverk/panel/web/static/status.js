@@ -5,7 +5,6 @@ import { follow, isUp, live, may, send, value } from "./link.js";
 import { commandButton, order, turn } from "./orders.js";
 
 const MARKS = { info: "", warning: "▲", error: "✖" };
-const ALL_STOP = "station.stop";
 const MOST_NOTICES = 4;
 
 export function showStatus(station, openAlarms) {
@@ -20,8 +19,9 @@ export function showStatus(station, openAlarms) {
   });
   $("#all-stop").addEventListener("click", async () => {
     const text = "Signals may clear again. Each needs a new command, except those that work by themselves.";
-    if (!isUp(ALL_STOP)) turn("all signals to stop", ALL_STOP, true);
-    else if (await confirmed("Let signals clear again?", text, "Resume")) turn("resume", ALL_STOP, false);
+    if (!isUp(station.allStop)) turn("all signals to stop", station.allStop, true);
+    else if (await confirmed("Let signals clear again?", text, "Resume"))
+      turn("resume", station.allStop, false);
   });
 }
 
@@ -63,8 +63,8 @@ function showLink(station) {
 function showAllStop(station) {
   const button = $("#all-stop");
   button.hidden = false;
-  button.disabled = !may("operator") || station.wired.includes(ALL_STOP);
-  show(button, isUp(ALL_STOP) ? "Resume signalling…" : "All signals to stop");
+  button.disabled = !may("operator") || station.wired.includes(station.allStop);
+  show(button, isUp(station.allStop) ? "Resume signalling…" : "All signals to stop");
 }
 
 /** The strip above the plan. It is always there, so that the plan does not move when something appears. */
@@ -94,7 +94,7 @@ function showNotices(station, openAlarms) {
     $("#notices"),
     value("state") === "tripped" &&
       h("span.notice.alarm", {}, "TRIPPED: an invariant failed, and all outputs are safe"),
-    station.generated && isUp(ALL_STOP) && h("span.notice.alarm", {}, "All signals are held at stop"),
+    station.generated && isUp(station.allStop) && h("span.notice.alarm", {}, "All signals are held at stop"),
     newest &&
       h(
         "button.notice.alarm",

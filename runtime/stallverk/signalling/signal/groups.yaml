@@ -147,3 +147,8 @@ groups:
       expect_proceed: {coil: next_proceed and not next_reduced and answers, lamp: white}
       expect_reduced: {coil: next_proceed and next_reduced and answers, lamp: green}
     outputs: [expect_proceed, expect_reduced]
+
+  # Runs in the simulated field, not in the interlocking.
+  field-lamp:
+    relays:
+      alight: {coil: self.lamp, pick_delay: 50ms}

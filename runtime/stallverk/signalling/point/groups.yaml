@@ -153,3 +153,8 @@ groups:
         up: has local operation stored
         notice: event
         because: may_give
+
+  # Runs in the simulated field, not in the interlocking.
+  field-lock:
+    relays:
+      secured: not self.unlocked and (self.at_plus or self.at_minus)

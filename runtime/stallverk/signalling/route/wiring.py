@@ -8,8 +8,12 @@ from collections.abc import Iterable, Sequence
 from stallverk.circuits import Expr, all_of, any_of, negate
 from stallverk.layout import LINE, Leg, Overlap, Route, points_of, sections_of
 
-from .board import Board, detected, each, first_lock, lock, main_aspects, step
-from .stages import Shelf, Stage
+from ..contacts import each
+from ..context import WiringContext
+from ..point.contacts import detected_at_rest
+from ..signal.contacts import main_aspects
+from ..stages import ElementGroups, Stage
+from .contacts import first_lock, lock, step
 
 
 def _unoccupied(sections: Iterable[str]) -> Expr:
@@ -19,22 +23,24 @@ def _unoccupied(sections: Iterable[str]) -> Expr:
 
 
 class RouteWiring:
-    def __init__(self, board: Board, route: Route) -> None:
-        self._board = board
-        self._layout = board.layout
+    """Wires the groups of one route."""
+
+    def __init__(self, context: WiringContext, route: Route) -> None:
+        self._context = context
+        self._layout = context.layout
         self._route = route
         self._name = route.name
         self._signal = route.start.name
         self._is_train = route.kind == "train"
-        self._shelf = board.rack.at(route.name, f"route {route.name}", route.start.place)
-        self._dwarfs = route.dwarfs_passed(board.layout)
+        self._groups = context.instances.at(route.name, f"route {route.name}", route.start.place)
+        self._dwarfs = route.dwarfs_passed(context.layout)
         self._answering = all_of(each([self._signal, *(dwarf.name for dwarf in self._dwarfs)], "answering"))
-        self._overlap = board.overlaps[route.overlap][0] if route.overlap else ""
+        self._overlap = context.overlaps[route.overlap][0] if route.overlap else ""
 
     def wire(self) -> None:
-        board, route = self._board, self._route
+        context, route = self._context, self._route
         lying = all_of(f"{name}.lies_{position}" for name, position in route.points.items())
-        self._shelf.add(
+        self._groups.add(
             Stage.REQUEST,
             "route-request",
             signal=self._signal,
@@ -42,19 +48,19 @@ class RouteWiring:
             settled=all_of([_unoccupied(route.sections) if self._is_train else True, lying]),
             steady=all_of(each(self._watched_sections(), "steady")),
             swinging=self._swinging(),
-            automatic=board.automatic(route),
-            self_setting=board.automatic(route) if route.start.kind == "block" else False,
-            order=board.order([self._name], route.kind) if route.is_normal else False,
+            automatic=context.automatic(route),
+            self_setting=context.automatic(route) if route.start.kind == "block" else False,
+            order=context.order([self._name], route.kind) if route.is_normal else False,
         )
-        self._shelf.add(
+        self._groups.add(
             Stage.LOCK,
             "route-cancel",
             signal=self._signal,
             first=first_lock(route),
             empty=_unoccupied(route.sections),
             answering=self._answering,
-            automatic=board.automatic(route),
-            release_time=board.rules.manual_release if self._is_train else board.rules.shunt_release,
+            automatic=context.automatic(route),
+            release_time=context.rules.manual_release if self._is_train else context.rules.shunt_release,
             behind=self._layout.section_behind(route.start.at),
             ahead=route.sections[0],
         )
@@ -62,15 +68,15 @@ class RouteWiring:
         locks = [lock(route, section) for section in route.sections]
         if route.overlap:
             locks.append(f"{self._name}.overlap")
-            self._shelf.add(
+            self._groups.add(
                 Stage.LOCK,
                 "route-overlap",
                 last=step(route, route.sections[-1]),
                 answering=self._answering,
                 gone_on=all_of([f"{route.to}.train_left", f"{route.sections[-1]}.clear"]),
-                overlap_release=board.rules.overlap_release,
+                overlap_release=context.rules.overlap_release,
             )
-        self._shelf.add(Stage.LOCK, "route-hold", every_lock=all_of(locks), any_lock=any_of(locks))
+        self._groups.add(Stage.LOCK, "route-hold", every_lock=all_of(locks), any_lock=any_of(locks))
         self._wire_signals()
 
     # What the route needs in order to be granted.
@@ -86,7 +92,7 @@ class RouteWiring:
             *each(zone, "clear"),
             *(negate(f"{protection.name}.routed") for protection in route.guarded),
             *map(negate, each(route.sections, "guarded")),
-            *(negate(self._board.area(section, "given")) for section in zone),
+            *(negate(self._context.area(section, "given")) for section in zone),
             *each(dict.fromkeys(protection.name for protection in route.protections("signal")), "protects"),
             *(negate(f"{signal.name}.held_at_stop") for signal in (route.start, *self._dwarfs)),
             *each((dwarf.name for dwarf in self._dwarfs), "ready"),
@@ -117,13 +123,13 @@ class RouteWiring:
         terms: list[Expr] = []
         for section in sections_of(path):
             terms += [negate(f"{section}.routed"), self._no_other_overlap(section)]
-            terms.append(negate(self._board.area(section, "given")))
+            terms.append(negate(self._context.area(section, "given")))
         terms += [self._point_free(name, position) for name, position in points_of(path).items()]
         return all_of(dict.fromkeys(terms))
 
     def _takes_over(self, section: str) -> bool:
         """Whether an overlap that ends at our signal can lie here. Such an overlap gives way to us."""
-        return self._is_train and self._signal in self._board.ways_over[section]
+        return self._is_train and self._signal in self._context.ways_over[section]
 
     def _no_other_overlap(self, section: str) -> Expr:
         ours = f"{self._signal}.{section}.covers" if self._takes_over(section) else False
@@ -138,9 +144,9 @@ class RouteWiring:
 
     # Its locks, and their release behind a train.
 
-    def _at(self, section: str) -> Shelf:
+    def _at(self, section: str) -> ElementGroups:
         title = f"section {section} of route {self._name}"
-        return self._board.rack.at(step(self._route, section), title, self._route.start.place)
+        return self._context.instances.at(step(self._route, section), title, self._route.start.place)
 
     def _wire_sections(self) -> None:
         route, sections = self._route, self._route.sections
@@ -150,7 +156,7 @@ class RouteWiring:
         wholly_in = any_of([negate(f"{steps[-2]}.locked"), f"{steps[-2]}.passed"]) if steps[1:] else came
         gone_on: Expr = wholly_in
         if beyond := self._layout.section_beyond(route.end):
-            self._shelf.add(Stage.LOCK, "route-beyond", section=beyond, last=steps[-1])
+            self._groups.add(Stage.LOCK, "route-beyond", section=beyond, last=steps[-1])
             gone_on = f"{self._name}.beyond"
         for index, section in reversed(list(enumerate(sections))):
             before = f"{steps[index - 1]}.reached" if index else True
@@ -203,54 +209,58 @@ class RouteWiring:
         if route.end_signal and route.end_signal.lamp_proving:
             beyond.append(negate(f"{route.to}.red_failed"))
         first = step(route, route.sections[0])
-        self._shelf.add(
+        self._groups.add(
             Stage.PROVE,
             "route-prove",
             signal=self._signal,
             clear=clear,
-            points=detected(route.points.items()),
+            points=detected_at_rest(route.points.items()),
             flanks=self._flanks(route.sections),
             barriers=self._barriers(route.path),
-            automatic=self._board.automatic(route),
+            automatic=self._context.automatic(route),
             beyond=all_of(beyond),
             swung=f"{route.to}.train_granted" if route.overlap else False,
             spent=negate(clear) if self._is_train else any_of([f"{first}.reached", f"{name}.came"]),
         )
         if self._is_train:
-            self._shelf.add(Stage.CLEARED, "route-cleared", showing=any_of(main_aspects(route.start)))
+            self._groups.add(Stage.CLEARED, "route-cleared", showing=any_of(main_aspects(route.start)))
         else:
             showing = any_of([f"{self._signal}.shunt", f"{self._signal}.caution"])
-            self._shelf.add(Stage.SHUNT_CLEARED, "route-cleared", showing=showing)
+            self._groups.add(Stage.SHUNT_CLEARED, "route-cleared", showing=showing)
         for dwarf in self._dwarfs:
             rest = route.path[[leg.far_end for leg in route.path].index(dwarf.at) + 1 :]
             sections = sections_of(rest)
             proved = [*(lock(route, section) for section in sections), *each(sections, "clear")]
-            proved += [detected(points_of(rest).items()), self._flanks(sections), self._barriers(rest)]
-            shelf = self._board.rack.at(f"{name}.{dwarf.name}", f"route {name}", route.start.place)
-            shelf.add(Stage.CLEARED, "route-dwarf", route=name, first=first, rest=all_of(proved))
+            proved += [
+                detected_at_rest(points_of(rest).items()),
+                self._flanks(sections),
+                self._barriers(rest),
+            ]
+            groups = self._context.instances.at(f"{name}.{dwarf.name}", f"route {name}", route.start.place)
+            groups.add(Stage.CLEARED, "route-dwarf", route=name, first=first, rest=all_of(proved))
 
 
-def wire_queues(board: Board) -> None:
-    length = math.isqrt(len(board.routes)) + 1
+def wire_queues(context: WiringContext) -> None:
+    length = math.isqrt(len(context.routes)) + 1
     earlier_queue: Expr = False
-    for number, start in enumerate(range(0, len(board.routes), length), 1):
-        queue, routes = f"station.queue{number}", board.routes[start : start + length]
+    for number, start in enumerate(range(0, len(context.routes), length), 1):
+        queue, routes = f"station.queue{number}", context.routes[start : start + length]
         asks = any_of(f"{route.name}.eligible" for route in routes)
-        board.rack.at(queue, "", board.layout.place).add(
+        context.instances.at(queue, "", context.layout.place).add(
             Stage.GRANT, "route-queue", asks=asks, earlier=earlier_queue
         )
         earlier_queue = f"{queue}.turn_taken"
         earlier: Expr = False
         for route in routes:
-            shelf = board.rack.at(route.name, f"route {route.name}", route.start.place)
-            shelf.add(Stage.GRANT, "route-grant", queue=queue, earlier=earlier)
+            groups = context.instances.at(route.name, f"route {route.name}", route.start.place)
+            groups.add(Stage.GRANT, "route-grant", queue=queue, earlier=earlier)
             earlier = f"{route.name}.turn_taken"
 
 
-def wire_overlap(board: Board, overlap: Overlap) -> None:
-    prefix, routes = board.overlaps[overlap]
-    title, place = f"the overlap beyond {overlap.signal}", board.layout.signals[overlap.signal].place
-    shelf = board.rack.at(prefix, title, place)
+def wire_overlap(context: WiringContext, overlap: Overlap) -> None:
+    prefix, routes = context.overlaps[overlap]
+    title, place = f"the overlap beyond {overlap.signal}", context.layout.signals[overlap.signal].place
+    groups = context.instances.at(prefix, title, place)
     ways = range(len(overlap.ways))
     taken = [f"{prefix}.{number}.taken" for number in ways]
     onward = [[name for name, way in overlap.onward if way == number] for number in ways]
@@ -258,19 +268,19 @@ def wire_overlap(board: Board, overlap: Overlap) -> None:
     sections = [sections_of(way) for way in overlap.ways]
     names = [route.name for route in routes]
 
-    shelf.add(
+    groups.add(
         Stage.JUDGE,
         "overlap-judge",
         held_clear=any_of(all_of([taken[n], _unoccupied(sections[n])]) for n in ways),
         onward_set=any_of(onward_set),
         onward_clear=any_of(all_of([onward_set[n], _unoccupied(sections[n])]) for n in ways),
     )
-    shelf.add(
+    groups.add(
         Stage.LAY, "overlap-request", requested=any_of(each(names, "granted")), onward_set=any_of(onward_set)
     )
-    shelf.add(Stage.OVERLAP, "overlap-need", by_routes=any_of(each(names, "overlap")))
+    groups.add(Stage.OVERLAP, "overlap-need", by_routes=any_of(each(names, "overlap")))
     for number in ways:
-        board.rack.at(f"{prefix}.{number}", title, place).add(
+        context.instances.at(f"{prefix}.{number}", title, place).add(
             Stage.OVERLAP,
             "overlap-way",
             overlap=prefix,
@@ -280,7 +290,7 @@ def wire_overlap(board: Board, overlap: Overlap) -> None:
             swung=f"{overlap.signal}.train_granted",
         )
     proved = [
-        all_of([taken[n], *each(sections[n], "clear"), detected(points_of(overlap.ways[n]).items())])
+        all_of([taken[n], *each(sections[n], "clear"), detected_at_rest(points_of(overlap.ways[n]).items())])
         for n in ways
     ]
-    shelf.add(Stage.PROVE_OVERLAP, "overlap-hold", any_way=any_of(taken), proved_way=any_of(proved))
+    groups.add(Stage.PROVE_OVERLAP, "overlap-hold", any_way=any_of(taken), proved_way=any_of(proved))

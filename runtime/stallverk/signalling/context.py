@@ -1,4 +1,4 @@
-"""What every part of the wiring needs to know: the rack, and who has a claim on what."""
+"""What the wiring of every element shares: the group instances, and which routes need each element."""
 
 from __future__ import annotations
 
@@ -6,50 +6,21 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from stallverk.circuits import Expr, all_of, any_of
-from stallverk.layout import Layout, Overlap, Route, Signal, points_of, sections_of
+from stallverk.layout import Layout, Overlap, Route, points_of, sections_of
 
-from .stages import Rack
-
-
-def step(route: Route, section: str) -> str:
-    """The prefix of a route's groups at one of its sections."""
-    return f"{route.name}.{section}"
+from .contacts import each
+from .route.contacts import lock
+from .stages import GroupInstances
 
 
-def lock(route: Route, section: str) -> str:
-    return f"{step(route, section)}.locked"
+class WiringContext:
+    """A layout's routes, indexed by the elements that they use, and the groups wired so far."""
 
-
-def first_lock(route: Route) -> str:
-    return lock(route, route.sections[0])
-
-
-def each(names: Iterable[str], relay: str) -> list[Expr]:
-    return [f"{name}.{relay}" for name in names]
-
-
-def detected(points: Iterable[tuple[str, str]]) -> Expr:
-    return all_of(f"{name}.detected_{position}" for name, position in dict.fromkeys(points))
-
-
-def main_aspects(signal: Signal) -> list[str]:
-    """The outputs of a main signal that are off at stop."""
-    if not signal.governs_trains:
-        return []
-    lamps = range(1 if signal.lamp_proving else 2, signal.greens + 1)
-    return [f"{signal.name}.proceed", *(f"{signal.name}.green{number}.lamp" for number in lamps)]
-
-
-def dwarf_aspects(signal: Signal) -> list[str]:
-    return [f"{signal.name}.{aspect}" for aspect in ("shunt", "caution", "unused") if signal.governs_shunting]
-
-
-class Board:
     def __init__(self, layout: Layout, routes: Sequence[Route]) -> None:
         self.layout = layout
         self.rules = layout.rules
         self.routes = routes
-        self.rack = Rack()
+        self.instances = GroupInstances()
         self.routes_from: defaultdict[str, list[Route]] = defaultdict(list)
         self.routes_over: defaultdict[str, list[Route]] = defaultdict(list)
         #: By (kind, name, state): the locks that need a point, signal or section to be so.

@@ -8,13 +8,14 @@ from stallverk.circuits import Expr, any_of
 from stallverk.documents import Place
 from stallverk.layout import Route
 
-from .board import Board, each
-from .stages import Stage
+from ..contacts import each
+from ..context import WiringContext
+from ..stages import Stage
 
 
-def wire_selection(board: Board) -> None:
-    layout, rack = board.layout, board.rack
-    routes = [route for route in board.routes if route.is_normal]
+def wire_selection(context: WiringContext) -> None:
+    layout, instances = context.layout, context.instances
+    routes = [route for route in context.routes if route.is_normal]
     signals = {signal.name: signal.place for signal in layout.signal_at.values()}
     elements: dict[str, Place] = {
         **signals,
@@ -23,14 +24,14 @@ def wire_selection(board: Board) -> None:
     }
     selectable = {route.to: route.start.place for route in routes} | elements
     for name, place in selectable.items():
-        rack.at(name, name, place).add(Stage.SENSE, "select-button")
-    execute = rack.at("execute", "", layout.place)
-    timeout = board.rules.selection_timeout
+        instances.at(name, name, place).add(Stage.SENSE, "select-button")
+    execute = instances.at("execute", "", layout.place)
+    timeout = context.rules.selection_timeout
     execute.add(Stage.SELECT, "execute", tapped=any_of(each(selectable, "tap")), selection_timeout=timeout)
     for name, place in elements.items():
-        rack.at(name, name, place).add(Stage.SELECT, "select-first")
+        instances.at(name, name, place).add(Stage.SELECT, "select-first")
     for kind in ("train", "shunt"):
-        _wire_search(board, kind, [route for route in routes if route.kind == kind])
+        _wire_search(context, kind, [route for route in routes if route.kind == kind])
 
     execute.add(Stage.SELECT, "select-moved", any_chosen=any_of(f"{route.name}.chosen" for route in routes))
     arriving: defaultdict[str, list[Expr]] = defaultdict(list)
@@ -38,10 +39,12 @@ def wire_selection(board: Board) -> None:
         arriving[route.to].append(f"{route.name}.chosen")
     for name, place in signals.items():
         reached = any_of(arriving[name])
-        rack.at(name, name, place).add(Stage.SELECT, "select-head", reached=reached, moved="execute.moved")
+        instances.at(name, name, place).add(
+            Stage.SELECT, "select-head", reached=reached, moved="execute.moved"
+        )
 
 
-def _wire_search(board: Board, kind: str, routes: list[Route]) -> None:
+def _wire_search(context: WiringContext, kind: str, routes: list[Route]) -> None:
     leaving: defaultdict[str, list[Route]] = defaultdict(list)
     for route in sorted(routes, key=lambda route: (list(route.points.values()).count("minus"), route.name)):
         leaving[route.start.name].append(route)
@@ -55,17 +58,17 @@ def _wire_search(board: Board, kind: str, routes: list[Route]) -> None:
         return f"{route.to}.{kind}.leads" if goes_on(route) else f"{route.to}.tap"
 
     for name in order:
-        shelf = board.rack.at(f"{name}.{kind}", name, board.layout.signals[name].place)
-        shelf.add(Stage.SELECT, "select-leads", tap=f"{name}.tap", onward=any_of(map(leads, leaving[name])))
+        groups = context.instances.at(f"{name}.{kind}", name, context.layout.signals[name].place)
+        groups.add(Stage.SELECT, "select-leads", tap=f"{name}.tap", onward=any_of(map(leads, leaving[name])))
     arriving: defaultdict[str, list[Expr]] = defaultdict(list)
     for name in reversed(order):
-        place = board.layout.signals[name].place
-        shelf = board.rack.at(f"{name}.{kind}", name, place)
-        shelf.add(Stage.SELECT, "select-path", signal=name, arriving=any_of(arriving[name]))
+        place = context.layout.signals[name].place
+        groups = context.instances.at(f"{name}.{kind}", name, place)
+        groups.add(Stage.SELECT, "select-path", signal=name, arriving=any_of(arriving[name]))
         offered = f"{name}.{kind}.path"
         for route in leaving[name]:
-            shelf = board.rack.at(route.name, f"route {route.name}", place)
-            shelf.add(Stage.SELECT, "select-route", offered=offered, leads=leads(route))
+            groups = context.instances.at(route.name, f"route {route.name}", place)
+            groups.add(Stage.SELECT, "select-route", offered=offered, leads=leads(route))
             offered = f"{route.name}.passed_over"
             if goes_on(route):
                 arriving[route.to].append(f"{route.name}.chosen")

@@ -26,12 +26,9 @@ from stallverk.circuits.scope import Argument
 from stallverk.documents import Problems, Text
 from stallverk.layout import Layout, LineBlock, Route, Signal, sections_of
 
-from .board import each, main_aspects
+from ..contacts import each
+from ..signal.contacts import main_aspects
 
-#: The wires between two ends. Each is an output `<end>.<wire>_out` and an input `<end>.<wire>_in`.
-WIRES = ("plus", "minus", "free", "turn")
-#: The relay whose pick delay must be longer than the age of any value of those inputs.
-GUARD = "quiet"
 #: The type of the two ends of a block post.
 POST = "post"
 
@@ -61,7 +58,10 @@ def _receive(compiler: Compiler, block: LineBlock, listening: Expr, scan: int) -
 
 
 class LineBlockWiring:
-    """Call `before` and `after` round the wiring of the interlocking, and `finish` on the network."""
+    """Wires a layout's line blocks.
+
+    Call `before` and `after` round the wiring of the interlocking, and `finish` on the network.
+    """
 
     def __init__(
         self, layout: Layout, routes: Sequence[Route], compiler: Compiler, problems: Problems
@@ -137,7 +137,7 @@ class LineBlockWiring:
             compiler,
             block,
             "line-feed",
-            exits_red=all_of(dict.fromkeys(_sound(route.start) for route in leaving)),
+            exits_red=all_of(dict.fromkeys(_shows_no_false_aspect(route.start) for route in leaving)),
             entry_red=all_of(
                 [
                     f"{entry.name}.answering",
@@ -210,15 +210,15 @@ class LineBlockWiring:
             before = f"{route.name}.intact"
 
 
-def _sound(signal: Signal) -> Expr:
-    """With none of its routes onto the line locked, the signal is then known not to lead there."""
+def _shows_no_false_aspect(signal: Signal) -> Expr:
+    """Its device answers and its red lamp works. With no exit route locked, it then bars the line."""
     return all_of(
         [f"{signal.name}.answering", negate(f"{signal.name}.red_failed") if signal.lamp_proving else True]
     )
 
 
 def wire_block_post(plan: Layout, compiler: Compiler, scan: int) -> None:
-    """`plan` has two line blocks. The entry signal of each is the signal that leads to the other."""
+    """Wire a post's two ends and signals. The entry signal of each end leads to the other end."""
     one, two = plan.line_blocks.values()
     for section in plan.sections:
         compiler.wire("post-section", section, f"section {section}", {}, plan.place)
@@ -228,3 +228,8 @@ def wire_block_post(plan: Layout, compiler: Compiler, scan: int) -> None:
         compiler.wire("post-signal", behind.entry, f"signal {behind.entry}", arguments, plan.place)
     for end, other in ((one, two), (two, one)):
         _wire(compiler, end, "post-feed", signal=end.entry, opposing=other.entry, other=other.name)
+
+
+def post_equipment(plan: Layout) -> list[tuple[str, str]]:
+    """The simulated lamps of a block post: each group and prefix."""
+    return [("field-post-signal", signal) for signal in plan.signals]

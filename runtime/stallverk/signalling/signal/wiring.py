@@ -5,74 +5,77 @@ from __future__ import annotations
 from stallverk.circuits import Expr, all_of, any_of, negate, valid
 from stallverk.layout import Signal
 
-from .board import Board, dwarf_aspects, each, first_lock, lock, main_aspects
-from .stages import Shelf, Stage
+from ..contacts import each
+from ..context import WiringContext
+from ..route.contacts import first_lock, lock
+from ..stages import ElementGroups, Stage
+from .contacts import dwarf_aspects, main_aspects
 
 
-def wire_signal(board: Board, signal: Signal) -> None:
-    shelf = board.rack.at(signal.name, f"signal {signal.name}", signal.place)
+def wire_signal(context: WiringContext, signal: Signal) -> None:
+    groups = context.instances.at(signal.name, f"signal {signal.name}", signal.place)
     if signal.kind == "distant":
         ahead = signal.repeats
-        shelf.add(
+        groups.add(
             Stage.REPEAT, "signal-distant", next_proceed=f"{ahead}.proceed", next_reduced=f"{ahead}.reduced"
         )
         return
-    _wire_commands(board, signal, shelf)
+    _wire_commands(context, signal, groups)
     if signal.governs_trains:
-        _wire_main(board, signal, shelf)
+        _wire_main(context, signal, groups)
     if signal.governs_shunting:
-        _wire_dwarf(board, signal, shelf)
-    if beyond := board.layout.section_beyond(signal.at):
-        shelf.add(
+        _wire_dwarf(context, signal, groups)
+    if beyond := context.layout.section_beyond(signal.at):
+        groups.add(
             Stage.REPEAT,
             "signal-shown",
-            aspects=any_of([*main_aspects(signal), *dwarf_aspects(signal), board.area(beyond, "given")]),
-            behind=board.layout.section_behind(signal.at),
+            aspects=any_of([*main_aspects(signal), *dwarf_aspects(signal), context.area(beyond, "given")]),
+            behind=context.layout.section_behind(signal.at),
             ahead=beyond,
         )
 
 
-def _wire_commands(board: Board, signal: Signal, shelf: Shelf) -> None:
+def _wire_commands(context: WiringContext, signal: Signal, groups: ElementGroups) -> None:
     name = signal.name
-    own, trains = board.routes_from[name], board.train_routes_from(name)
-    beyond = board.layout.section_beyond(signal.at)
+    own, trains = context.routes_from[name], context.train_routes_from(name)
+    beyond = context.layout.section_beyond(signal.at)
     outputs = [*main_aspects(signal), *dwarf_aspects(signal), *([f"{name}.red.lamp"] * signal.lamp_proving)]
-    shelf.add(
+    groups.add(
         Stage.COMMAND,
         "signal",
         outputs_valid=all_of(map(valid, outputs)),
-        order_stop=board.order([name], "stop"),
-        order_resume=board.order([name], "unblock"),
-        order_cancel=board.order([name], "cancel"),
+        order_stop=context.order([name], "stop"),
+        order_resume=context.order([name], "unblock"),
+        order_cancel=context.order([name], "cancel"),
     )
     if signal.kind == "block":
-        shelf.add(
+        groups.add(
             Stage.COMMAND,
             "signal-block",
             pressed=any_of(f"{r.name}.{button}" for r in own for button in ("set", "store")),
         )
     cleared = any_of(all_of([f"{route.name}.cleared", first_lock(route)]) for route in trains)
-    shelf.add(
+    groups.add(
         Stage.SIGNAL_HOLD,
         "signal-hold",
         stored=any_of(f"{route.name}.stored" for route in own),
         first_locks=any_of(map(first_lock, own)),
-        passing_locks=any_of(lock(route, str(beyond)) for route in board.passing[name]),
-        flank_locks=board.held("signal", name, "stop"),
+        passing_locks=any_of(lock(route, str(beyond)) for route in context.passing[name]),
+        flank_locks=context.held("signal", name, "stop"),
         left=all_of([cleared, f"{beyond}.occupied"]),
         onward_granted=any_of(f"{route.name}.granted" for route in trains),
     )
-    shelf.add(
+    groups.add(
         Stage.PROTECT,
         "signal-protect",
-        area_given=board.area(beyond, "given"),
+        area_given=context.area(beyond, "given"),
         red_failed=f"{name}.red_failed" if signal.lamp_proving else False,
     )
 
 
-def _wire_main(board: Board, signal: Signal, shelf: Shelf) -> None:
+def _wire_main(context: WiringContext, signal: Signal, groups: ElementGroups) -> None:
     name = signal.name
-    routes = board.train_routes_from(name)
+    routes = context.train_routes_from(name)
     # By the number of greens: the route that is proved needs at least that many.
     lit = {
         count: any_of(f"{route.name}.lit" for route in routes if route.greens >= count) for count in (1, 2, 3)
@@ -80,11 +83,11 @@ def _wire_main(board: Board, signal: Signal, shelf: Shelf) -> None:
     aspects = {"lit": lit[1], "lit_reduced": lit[2], "lit_short": lit[3]}
     greens = {number: f"{name}.green{number}" for number in range(1, signal.greens + 1)}
 
-    def lamp(number: int) -> Shelf:
-        return board.rack.at(greens[number], f"green lamp {number} of signal {name}", signal.place)
+    def lamp(number: int) -> ElementGroups:
+        return context.instances.at(greens[number], f"green lamp {number} of signal {name}", signal.place)
 
     if signal.lamp_proving:
-        shelf.add(
+        groups.add(
             Stage.SHOW,
             "signal-green-watch",
             lamps_alight=all_of(any_of([negate(f"{g}.lamp"), f"{g}.alight"]) for g in greens.values()),
@@ -102,11 +105,11 @@ def _wire_main(board: Board, signal: Signal, shelf: Shelf) -> None:
                 Stage.SHOW, "signal-proved-green", signal=name, wanted=all_of([lit[number], covered])
             )
         agree = all_of(each(greens.values(), "agrees"))
-        shelf.add(
-            Stage.SHOW, "signal-proved", lamps_agree=agree, lamp_timeout=board.rules.lamp_timeout, **aspects
+        groups.add(
+            Stage.SHOW, "signal-proved", lamps_agree=agree, lamp_timeout=context.rules.lamp_timeout, **aspects
         )
     else:
-        shelf.add(Stage.SHOW, "signal-main", **aspects)
+        groups.add(Stage.SHOW, "signal-main", **aspects)
         for number, relay in ((2, "reduced"), (3, "short"))[: signal.greens - 1]:
             lamp(number).add(Stage.SHOW, "signal-green", lit=f"{name}.{relay}")
 
@@ -116,7 +119,7 @@ def _wire_main(board: Board, signal: Signal, shelf: Shelf) -> None:
             ahead = (all_of([f"{r.name}.lit", f"{r.to}.{relay}"]) for r in routes if r.end_signal)
             return all_of([f"{name}.proceed", any_of(ahead)])
 
-        shelf.add(
+        groups.add(
             Stage.REPEAT,
             "signal-distant",
             next_proceed=next_shows("proceed"),
@@ -124,12 +127,12 @@ def _wire_main(board: Board, signal: Signal, shelf: Shelf) -> None:
         )
 
 
-def _wire_dwarf(board: Board, signal: Signal, shelf: Shelf) -> None:
-    name, layout = signal.name, board.layout
-    routes = [route for route in board.routes_from[name] if route.kind == "shunt"]
+def _wire_dwarf(context: WiringContext, signal: Signal, groups: ElementGroups) -> None:
+    name, layout = signal.name, context.layout
+    routes = [route for route in context.routes_from[name] if route.kind == "shunt"]
     beyond = layout.section_beyond(signal.at)
-    shunting = board.area(beyond, "shunting")
-    if board.rules.dwarfs_at_rest == "free" and signal.kind == "dwarf" and beyond not in layout.area_of:
+    shunting = context.area(beyond, "shunting")
+    if context.rules.dwarfs_at_rest == "free" and signal.kind == "dwarf" and beyond not in layout.area_of:
         # At stop if anything is locked on the track that it leads to, or on its own.
         near = dict.fromkeys(
             [layout.section_behind(signal.at), *(s for route in routes for s in route.sections)]
@@ -145,11 +148,11 @@ def _wire_dwarf(board: Board, signal: Signal, shelf: Shelf) -> None:
         )
         for route in routes
     ]
-    shelf.add(
+    groups.add(
         Stage.SHOW_DWARF,
         "signal-dwarf",
         lit_clear=any_of(empty),
         lit=any_of(f"{route.name}.lit" for route in routes),
-        train_passes=any_of(f"{route.name}.{name}.passes" for route in board.passing[name]),
+        train_passes=any_of(f"{route.name}.{name}.passes" for route in context.passing[name]),
         shunting=shunting,
     )

@@ -1,0 +1,1 @@
+"""Free-shunting areas."""

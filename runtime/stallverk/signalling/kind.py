@@ -1,0 +1,140 @@
+"""What a kind of element declares. The panels, the simulated field and the proof are driven by this."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import ClassVar, NamedTuple
+
+from stallverk.circuits import Network
+from stallverk.layout import Layout, Route
+
+from .commands import CommandRule
+from .contacts import Contacts
+from .context import WiringContext
+from .indications import Indication
+
+
+class Enumeration(NamedTuple):
+    """The words that a value can be. Their order gives their public numbers, so it may only grow."""
+
+    name: str
+    words: tuple[str, ...]
+
+
+class Attribute(NamedTuple):
+    """A value that the elements of a kind have on the OPC UA panel."""
+
+    description: str
+    data_type: type | Enumeration = bool
+    optional: bool = False
+    constant: bool = False
+    #: Whether it says what an output does, which is no longer so once the outputs are held safe.
+    driven: bool = False
+
+
+def constant(description: str) -> Attribute:
+    return Attribute(description, str, constant=True)
+
+
+class AlarmType(NamedTuple):
+    """The OPC UA event type of an alarm, and its severity from 1 to 1000."""
+
+    name: str
+    description: str
+    severity: int
+
+
+class PanelElement(NamedTuple):
+    """One element of a layout, with its constant attributes and those that count a timer down."""
+
+    name: str
+    description: str
+    constants: Mapping[str, str] = {}
+    timers: Mapping[str, str] = {}
+
+
+class PanelButton(NamedTuple):
+    """A button on an element's card in the browser. Each condition gives values of the element's lamps."""
+
+    label: str
+    control: str
+    shown: Mapping[str, Sequence[object]] = {}
+    hidden: Mapping[str, Sequence[object]] = {}
+    disabled: Mapping[str, Sequence[object]] = {}
+    #: If the control is a switch, what to call it in messages.
+    switch: str = ""
+
+
+class FieldFault(NamedTuple):
+    """A part of an element that can fail in the simulated field, and the inputs that then go false."""
+
+    element: str
+    part: str
+    inputs: Sequence[str]
+
+
+class ElementKind:
+    """A kind of element. A subclass lies in the folder that has its `groups.yaml`, and overrides what it has.
+
+    A `layout` has generated logic. A `plan` is any station's track, and its logic may be hand-written.
+    """
+
+    #: Its lists of contacts. The first has the element's own name as prefix.
+    contacts: ClassVar[Sequence[type[Contacts]]]
+    #: Its name in the drawing and among the browser's lamps, and what people call it if that differs.
+    key = ""
+    noun = ""
+    #: Its OPC UA folder and object type, each with a description.
+    folder = ""
+    folder_description = ""
+    type_name = ""
+    type_description = ""
+    attributes: Mapping[str, Attribute] = {}
+    #: By name. An element has those commands whose button or switch it has.
+    commands: Mapping[str, CommandRule] = {}
+    buttons: Sequence[PanelButton] = ()
+    #: By the name of the alarm's relay.
+    alarms: Mapping[str, AlarmType] = {}
+
+    def wire(self, context: WiringContext) -> None:
+        """Add the relay groups of all its elements."""
+
+    def path(self, name: str) -> str:
+        """An element's path on the OPC UA panel."""
+        return f"{self.folder}/{name}"
+
+    def elements(self, layout: Layout, routes: Sequence[Route]) -> Iterable[PanelElement]:
+        return ()
+
+    def indications(self, layout: Layout, routes: Sequence[Route]) -> Iterable[Indication]:
+        """The values of its `attributes`."""
+        return ()
+
+    def lamps(self, layout: Layout, routes: Sequence[Route]) -> Iterable[Indication]:
+        """What the browser shows on the plan. The default is its indications, under `key`."""
+        shown = self.indications(layout, routes) if self.key else ()
+        return (replace(one, folder=self.key, name=one.name.lower()) for one in shown)
+
+    def hand_written_lamps(self, plan: Layout, network: Network, field: Network) -> Iterable[Indication]:
+        """What the browser shows of hand-written logic, as far as its contacts have the usual names."""
+        return ()
+
+    def beside_track(self, plan: Layout) -> Iterable[tuple[str, str, str]]:
+        """If they are not signals or pieces of track: each one's name, description and relay for "why?"."""
+        return ()
+
+    def field_groups(self, layout: Layout) -> Iterable[tuple[str, str]]:
+        """The simulated equipment that answers its outputs: each group and prefix."""
+        return ()
+
+    def field_faults(self, plan: Layout, inputs: Collection[str]) -> Iterable[FieldFault]:
+        return ()
+
+    def feedback(self, layout: Layout, network: Network) -> Mapping[str, tuple[str, bool]]:
+        """By input: the output that it follows in a sound field, and that output's value that closes it."""
+        return {}
+
+    def enabling_buttons(self, layout: Layout) -> Iterable[str]:
+        """What an operator must press before every route can clear its signal."""
+        return ()

@@ -1,0 +1,1 @@
+"""Level crossings with barriers."""

@@ -1,0 +1,100 @@
+"""The indications, commands and simulated barriers of a level crossing."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+
+from stallverk.circuits import Network
+from stallverk.layout import Layout, Route
+
+from ..commands import CommandRule
+from ..context import WiringContext
+from ..indications import Indication, IndicationsOf
+from ..kind import (
+    Attribute,
+    ElementKind,
+    Enumeration,
+    FieldFault,
+    PanelButton,
+    PanelElement,
+)
+from .contacts import LevelCrossingContacts
+from .wiring import wire_level_crossing
+
+_STATE = Enumeration("LevelCrossingState", ("open", "closing", "closed"))
+
+
+class LevelCrossingKind(ElementKind):
+    contacts = (LevelCrossingContacts,)
+    key, noun = "road", "level crossing"
+    folder, folder_description = "LevelCrossings", "The level crossings."
+    type_name, type_description = "LevelCrossingType", "A level crossing with barriers."
+    attributes = {
+        "State": Attribute("How it stands to the road.", _STATE),
+        "Local": Attribute("Under local control."),
+        "RaisePermitted": Attribute("The switch that lets Raise act is on."),
+    }
+    commands = {
+        "Lower": CommandRule("lower", "Lower the barriers.", "lowered"),
+        "Raise": CommandRule(
+            "raise", "Raise the barriers. It needs PermitRaise.", "not lowered", "raise_refused"
+        ),
+        "PermitRaise": CommandRule("raise_permit", "Let Raise act.", "raise_permit", position=True),
+        "ForbidRaise": CommandRule(
+            "raise_permit", "Keep Raise from acting.", "not raise_permit", position=False
+        ),
+        "GiveLocal": CommandRule("local", "Give the barriers to local control.", "at_site"),
+        "TakeBack": CommandRule("central", "Take the barriers back.", "not at_site"),
+        "LocalLower": CommandRule("local_lower", "Lower the barriers on site.", "lowered", needs="at_site"),
+        "LocalRaise": CommandRule(
+            "local_raise", "Raise the barriers on site.", "not lowered", needs="at_site and may_rise"
+        ),
+    }
+    buttons = (
+        PanelButton("Lower", "lower"),
+        PanelButton("Permit raising", "raise_permit", switch="permit to raise"),
+        PanelButton("Raise", "raise"),
+        PanelButton("Take back", "central", {"local": [True]}),
+        PanelButton("Give local", "local", hidden={"local": [True]}),
+    )
+
+    def wire(self, context: WiringContext) -> None:
+        for road in context.layout.level_crossings.values():
+            wire_level_crossing(context, road)
+
+    def elements(self, layout: Layout, routes: Sequence[Route]) -> Iterator[PanelElement]:
+        for name, road in layout.level_crossings.items():
+            yield PanelElement(name, road.description or f"level crossing {name}")
+
+    def indications(self, layout: Layout, routes: Sequence[Route]) -> Iterator[Indication]:
+        for own in _crossings(layout):
+            show = IndicationsOf(self.folder, own.prefix)
+            yield show.word("State", {"open": own.open, "closed": own.down}, "closing")
+            yield show.flag("Local", own.at_site)
+            yield show.flag("RaisePermitted", own.raise_permit)
+
+    def hand_written_lamps(self, plan: Layout, network: Network, field: Network) -> Iterator[Indication]:
+        for own in _crossings(plan):
+            if own.down in network.inputs:
+                yield IndicationsOf(self.key, own.prefix).word("state", {"closed": own.down}, "open")
+
+    def beside_track(self, plan: Layout) -> Iterable[tuple[str, str, str]]:
+        return (
+            (r.name, r.description, LevelCrossingContacts(r.name).open) for r in plan.level_crossings.values()
+        )
+
+    def field_groups(self, layout: Layout) -> Iterable[tuple[str, str]]:
+        return (("field-barriers", name) for name in layout.level_crossings)
+
+    def field_faults(self, plan: Layout, inputs: Collection[str]) -> Iterable[FieldFault]:
+        return (FieldFault(own.prefix, "barriers", [own.down]) for own in _crossings(plan))
+
+    def feedback(self, layout: Layout, network: Network) -> Mapping[str, tuple[str, bool]]:
+        return {own.down: (own.open, False) for own in _crossings(layout)}
+
+    def enabling_buttons(self, layout: Layout) -> Iterable[str]:
+        return (own.lower for own in _crossings(layout))
+
+
+def _crossings(plan: Layout) -> Iterator[LevelCrossingContacts]:
+    return map(LevelCrossingContacts, plan.level_crossings)

@@ -1,0 +1,1 @@
+"""Line ends, their line blocks, and block posts."""

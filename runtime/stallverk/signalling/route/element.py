@@ -1,0 +1,88 @@
+"""The indications and commands of a route."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from stallverk.circuits import all_of, any_of, negate
+from stallverk.layout import Layout, Route
+
+from ..commands import CommandRule
+from ..context import WiringContext
+from ..indications import Indication, IndicationsOf
+from ..kind import (
+    Attribute,
+    ElementKind,
+    Enumeration,
+    PanelElement,
+    constant,
+)
+from ..selection.contacts import SelectionContacts
+from ..selection.element import SELECTED
+from .contacts import OverlapWayContacts, RouteContacts, RouteStepContacts
+from .lamps import entrance_lamps, track_bands
+from .wiring import RouteWiring, wire_overlap, wire_queues
+
+_STATE = Enumeration("RouteState", ("free", "stored", "setting", "locked", "releasing", "cancelling"))
+
+
+class RouteKind(ElementKind):
+    contacts = (RouteContacts, RouteStepContacts, OverlapWayContacts)
+    key = "route"
+    folder, folder_description = "Routes", "The routes."
+    type_name, type_description = "RouteType", "A route."
+    attributes = {
+        "Kind": constant("train or shunt."),
+        "From": constant("The signal at its start."),
+        "To": constant("The signal or the end of track where it ends."),
+        "State": Attribute("How far it is set or released.", _STATE),
+        "Available": Attribute("It could be set now."),
+        "Stored": Attribute("It will be set as soon as it can."),
+        "FlankMissing": Attribute("It is set, but a flank is not protected."),
+        "ReleaseIn": Attribute("Seconds until a cancelled route is released, or else 0.", int),
+        "Selected": SELECTED,
+    }
+    commands = {
+        "Set": CommandRule("set", "Set it now, or clear its signal again.", "granted or renewed", "refused"),
+        "Store": CommandRule(
+            "store", "Set it as soon as possible.", "granted or stored", waiting="waiting", stored="stored"
+        ),
+    }
+
+    def wire(self, context: WiringContext) -> None:
+        for route in context.routes:
+            RouteWiring(context, route).wire()
+        wire_queues(context)
+        for overlap in context.overlaps:
+            wire_overlap(context, overlap)
+
+    def elements(self, layout: Layout, routes: Sequence[Route]) -> Iterator[PanelElement]:
+        for route in routes:
+            description = f"{route.kind} route from {route.start.name} to {route.to}"
+            constants = {"Kind": route.kind, "From": route.start.name, "To": route.to}
+            yield PanelElement(
+                route.name, description, constants, {"ReleaseIn": RouteContacts(route.name).expired}
+            )
+
+    def indications(self, layout: Layout, routes: Sequence[Route]) -> Iterator[Indication]:
+        for route in routes:
+            own, show = RouteContacts(route.name), IndicationsOf(self.folder, route.name)
+            entered = any_of([negate(own.intact), own.at(route.sections[0]).reached])
+            state = {
+                "cancelling": own.cancelling,
+                "releasing": all_of([own.busy, entered]),
+                "locked": all_of([own.busy, any_of([own.safe, own.cleared])]),
+                "setting": own.busy,
+                "stored": own.stored,
+            }
+            yield show.word("State", state, "free")
+            yield show.flag("Available", own.possible)
+            yield show.flag("Stored", own.stored)
+            yield show.flag("FlankMissing", all_of([own.intact, negate(own.flank_protected)]))
+            if layout.rules.selection and route.is_normal:
+                yield show.flag("Selected", SelectionContacts(route.name).selected)
+
+    def lamps(self, layout: Layout, routes: Sequence[Route]) -> Iterator[Indication]:
+        yield from super().lamps(layout, routes)
+        yield from track_bands(layout, routes)
+        yield from entrance_lamps(routes)

@@ -1,0 +1,1 @@
+"""Sections: the track circuits."""

@@ -1,0 +1,1 @@
+"""Entrance-exit selection, with select and execute buttons."""
