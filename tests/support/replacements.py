@@ -12,6 +12,7 @@ import yaml
 from stallverk.circuits import contacts_of
 from stallverk.documents import BadValue
 from stallverk.engine import Engine
+from stallverk.explain import subjects
 from stallverk.panel.commands import button_commands
 from stallverk.panel.opcua.catalogue import station_model
 from stallverk.panel.web.description import describe_station
@@ -19,7 +20,6 @@ from stallverk.panel.web.lamps import lamps
 from stallverk.proof import Proof
 from stallverk.proof.witness import Operator
 from stallverk.simulation.watched import rehearse
-from stallverk.station.questions import subjects
 
 from .lines import PARTS
 
@@ -107,7 +107,7 @@ def use_everywhere(station):
     setting = [f"set_route: {route.name}", "wait: 10s"] if route else []
     cancelling = [f"press: {b}" for b in station.network.buttons if b.endswith(".cancel")]
     for steps in ([], setting, setting + cancelling):
-        explainer = rehearse(station, None, steps)[0].inquiry()
+        explainer = rehearse(station, None, steps)[0].explainer()
         for kind, names in subjects(station).items():
             for name in names if kind != "contact" else ():
                 with suppress(BadValue):

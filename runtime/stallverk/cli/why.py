@@ -1,16 +1,15 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ._common import FAILED, refuse
 
 if TYPE_CHECKING:
-    from stallverk.station.questions import Inquiry
+    from stallverk.explain import Explainer
 
 
 def command(
@@ -48,7 +47,7 @@ def command(
     from datetime import datetime
 
     from stallverk.documents import BadValue, printable
-    from stallverk.station.questions import KINDS
+    from stallverk.explain import KINDS, answer_lines
 
     if kind and kind not in KINDS:
         refuse(f"--kind: choose from {', '.join(KINDS)}")
@@ -70,7 +69,7 @@ def command(
             from stallverk.station import load
 
             simulation, failure = rehearse(load(station), scenario, after or [])
-            answer = asdict(simulation.inquiry(every_relay).ask(name, kind))
+            answer = asdict(simulation.explainer(every_relay).ask(name, kind))
     except BadValue as error:
         refuse(str(error))
 
@@ -81,7 +80,7 @@ def command(
 
     if failure:
         print(failure, file=sys.stderr)
-    print(json.dumps(answer, indent=2) if as_json else "\n".join(map(printable, _lines(answer, clock))))
+    print(json.dumps(answer, indent=2) if as_json else "\n".join(map(printable, answer_lines(answer, clock))))
     if failure:
         raise typer.Exit(FAILED)
 
@@ -92,35 +91,19 @@ def _password() -> str:
     return sys.stdin.readline().rstrip("\r\n")
 
 
-def _from_journal(station: str, state: str, at: str, name: str, every_relay: bool) -> Inquiry:
+def _from_journal(station: str, state: str, at: str, name: str, every_relay: bool) -> Explainer:
     import math
 
     from stallverk.executor.journal import Journal, JournalError
     from stallverk.executor.journal.export import parse_time
-    from stallverk.executor.journal.recall import recall
+    from stallverk.executor.journal.stretches import read_stretches
+    from stallverk.explain import concerned, recall
     from stallverk.station import load
-    from stallverk.station.questions import Inquiry, concerned
 
     loaded, when = load(station), parse_time(at) if at else math.inf
     try:
         with Journal(state) as journal:
-            return Inquiry(loaded, *recall(journal, loaded, concerned(loaded, name), when), every_relay)
+            stretches = read_stretches(journal, loaded, concerned(loaded, name), when)
+            return recall(loaded, stretches, when, every_relay)
     except JournalError as error:
         refuse(str(error))
-
-
-def _lines(answer: dict[str, Any], clock: Callable[[float], str]) -> Iterator[str]:
-    def named(text: str, contact: str) -> str:
-        return text if not contact or text.startswith(f"{contact} ") else f"{text}  [{contact}]"
-
-    def tree(reason: dict[str, Any], depth: int) -> Iterator[str]:
-        yield "  " * depth + named(reason["text"], reason["contact"])
-        for cause in reason["because"]:
-            yield from tree(cause, depth + 1)
-
-    yield from tree(answer["reason"], 0)
-    for change in answer["changes"]:
-        yield ""
-        yield f"{change['text']} at {clock(change['time'])}"
-        for when, text, contact in change["steps"]:
-            yield f"  {clock(when)}  {named(text, contact)}"

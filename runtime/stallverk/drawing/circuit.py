@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element
 
 from stallverk.circuits import And, Expr, Network, Not, Or, Relay
 from stallverk.documents import format_duration
-from stallverk.engine import describe
+from stallverk.explain import describe
 
 from .markup import add, frame, picture, rectangle
 from .measures import shortened, text_width

@@ -1,6 +1,5 @@
 """Scan a network. There is no I/O, no clock and no asyncio here: the caller brings inputs and time."""
 
-from .reasons import Notice, Notices, deciding_contacts, describe, reasons
 from .scanner import Engine
 
-__all__ = ["Engine", "Notice", "Notices", "deciding_contacts", "describe", "reasons"]
+__all__ = ["Engine"]

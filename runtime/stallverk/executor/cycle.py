@@ -17,7 +17,8 @@ from typing import Any, Literal
 import structlog
 
 from stallverk.circuits import COLD, Network
-from stallverk.engine import Engine, Notices
+from stallverk.engine import Engine
+from stallverk.explain import Notices
 from stallverk.field import IoMap, Wire
 from stallverk.field.protocols import make_drivers
 from stallverk.system.clock import sleep_until

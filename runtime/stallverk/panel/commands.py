@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from stallverk.circuits import Expr, contacts_of, evaluate
-from stallverk.engine import reasons
+from stallverk.explain import reasons
 from stallverk.signalling import STATION, Command
 from stallverk.station import Station
 

@@ -12,7 +12,7 @@ from typing import Protocol
 
 from stallverk.circuits import Expr, all_of, contacts_of, evaluate, negate, render
 from stallverk.documents import BadValue, Problem, format_duration
-from stallverk.engine import reasons
+from stallverk.explain import reasons
 from stallverk.signalling import RouteContacts
 from stallverk.station import Station
 from stallverk.system.units import MILLISECOND

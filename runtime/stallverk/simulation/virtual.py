@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 from stallverk.circuits import COLD, is_hidden, valid
 from stallverk.documents import suggest
-from stallverk.engine import Engine, Notices
+from stallverk.engine import Engine
+from stallverk.explain import Notices
 from stallverk.station import Station
 from stallverk.system.units import SECOND
 

@@ -7,9 +7,8 @@ from pathlib import Path
 
 from stallverk.circuits import is_hidden
 from stallverk.documents import Source
-from stallverk.engine.history import History
+from stallverk.explain import ContactHistory, Explainer
 from stallverk.station import Station
-from stallverk.station.questions import Inquiry
 from stallverk.system.units import SECOND
 
 from .normal import SECONDS_TO_SETTLE
@@ -23,7 +22,7 @@ _SCANS_TO_ANSWER = 12
 class WatchedSimulation(Simulation):
     def __init__(self, station: Station, *, field: bool, warm: bool) -> None:
         super().__init__(station, field=field, warm=warm)
-        self._history = History(station.network, self.engine.values)
+        self._history = ContactHistory(station.network, self.engine.values)
         self._origin = 0
 
     def restart(self, *, warm: bool = True) -> None:
@@ -47,10 +46,10 @@ class WatchedSimulation(Simulation):
             history.record((number for number in changed if not is_hidden(names[number])), time)
             history.values[:] = values
 
-    def inquiry(self, every_relay: bool = False) -> Inquiry:
+    def explainer(self, every_relay: bool = False) -> Explainer:
         names = self.station.network.contacts
         timers = {names[relay]: (end - self.now) / SECOND for relay, end in self.engine.deadlines.items()}
-        return Inquiry(self.station, self._history, timers, every_relay)
+        return Explainer(self.station, self._history, timers, every_relay)
 
 
 def rehearse(station: Station, file: Path | None, steps: Sequence[str]) -> tuple[WatchedSimulation, str]:

@@ -12,7 +12,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from stallverk.circuits import COLD, Network, is_hidden
-from stallverk.engine import Engine, reasons
+from stallverk.engine import Engine
+from stallverk.explain import reasons
 from stallverk.system.units import SECOND
 
 from .reader import Journal, Scanned, State

@@ -11,9 +11,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from stallverk.circuits import contacts_of, valid
-from stallverk.engine.history import History
+from stallverk.explain import ContactHistory, Explainer
 from stallverk.signalling import Indication
-from stallverk.station.questions import Inquiry
 
 from ..alarms import AlarmList, Entry
 from ..mirror import Mirror, Topic
@@ -30,7 +29,7 @@ class Board:
         self.values: dict[str, object] = {}
         self.watchers: set[Watcher] = set()
         self._mirror, self._alarms, self._lamps = mirror, alarms, lamps
-        self._history = History(mirror.network, mirror.values)
+        self._history = ContactHistory(mirror.network, mirror.values)
         self._lamps_on: defaultdict[int, list[int]] = defaultdict(list)
         for index, lamp in enumerate(lamps):
             read = {contact for expr, _ in lamp.cases for contact in contacts_of(expr)}
@@ -94,12 +93,12 @@ class Board:
         self._stale_lamps.clear()
         self._stale_topics = set()
 
-    def inquiry(self, every_relay: bool) -> Inquiry:
+    def explainer(self, every_relay: bool) -> Explainer:
         mirror, now = self._mirror, time.time()
         timers = {
             mirror.network.contacts[relay]: max(0, end - now) for relay, end in mirror.deadlines.items()
         }
-        return Inquiry(mirror.station, self._history, timers, every_relay)
+        return Explainer(mirror.station, self._history, timers, every_relay)
 
     def _wake(self) -> None:
         for watcher in self.watchers:

@@ -8,12 +8,12 @@ from typing import Any
 
 from stallverk.circuits import Element, Relay
 from stallverk.drawing import as_text, draw_plan
+from stallverk.explain import subjects
 from stallverk.layout import Layout
 from stallverk.signalling import ELEMENT_KINDS, STATION_CONTACTS, RouteContacts
 from stallverk.signalling.route.lamps import strokes_of
 from stallverk.signalling.selection.contacts import is_selection_button
 from stallverk.station import Station
-from stallverk.station.questions import subjects
 from stallverk.system.units import SECOND
 
 # Shorter timers are over before anyone could read them.

@@ -55,9 +55,9 @@ class RelayRoom:
         if not self._mirror.is_live:
             raise refusal(web.HTTPServiceUnavailable, "the executor is not answering")
         query = request.query
-        inquiry = self._board.inquiry(every_relay=bool(query.get("every")))
+        explainer = self._board.explainer(every_relay=bool(query.get("every")))
         try:
-            answer = await self._aside(lambda: inquiry.ask(query.get("name", ""), query.get("kind", "")))
+            answer = await self._aside(lambda: explainer.ask(query.get("name", ""), query.get("kind", "")))
         except BadValue as error:
             raise refusal(web.HTTPNotFound, str(error)) from None
         return web.json_response(asdict(answer))

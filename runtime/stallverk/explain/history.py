@@ -16,7 +16,7 @@ _LONGEST_CHAIN = 100
 
 
 class Move(NamedTuple):
-    """`serial` orders all moves, and `depth` counts the causes behind this one."""
+    """A contact's pick or drop. `serial` orders all moves, and `depth` counts the causes behind this one."""
 
     contact: str
     up: bool
@@ -42,7 +42,9 @@ def feeds_by_contact(network: Network) -> dict[str, Expr]:
     return feeds
 
 
-class History:
+class ContactHistory:
+    """The value of every contact, and its latest pick and drop with their causes."""
+
     def __init__(self, network: Network, values: Sequence[bool]) -> None:
         self.network = network
         self.feeds = feeds_by_contact(network)
@@ -63,7 +65,7 @@ class History:
         return self._made_so(self.feeds[contact])
 
     def record(self, changed: Iterable[int], time: float) -> None:
-        """The contacts that one scan moved, by number."""
+        """Record the contacts that one scan moved, given by number."""
         network = self.network
         # An input falls with its `.valid` contact, so those come first.
         order = sorted(
@@ -86,14 +88,17 @@ class History:
             )
 
     def skip_to(self, values: Sequence[bool]) -> None:
-        """After scans that were not seen. What differs has moved for reasons unknown."""
+        """Take these values after scans that were not seen. What differs has moved for reasons unknown."""
         for number, (before, now) in enumerate(zip(self.values, values, strict=True)):
             if before != now:
                 self.moves.pop((self.network.contacts[number], now), None)
         self.values[:] = values
 
     def _made_so(self, expr: Expr) -> Move | None:
-        """A series closes with its last contact and opens with its first; branches do the opposite."""
+        """The move that gave a circuit its value.
+
+        A series closes with its last contact and opens with its first; branches do the opposite.
+        """
         if isinstance(expr, str):
             return self.moves.get((expr, self.is_up(expr)))
         if isinstance(expr, Not):

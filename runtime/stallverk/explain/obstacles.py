@@ -15,7 +15,7 @@ from stallverk.circuits import COLD, And, Expr, Network, Not, Or, contacts_of, e
 
 # What it weighs that a contact has to move. The ordinary way to a change must beat the odd ones: a timer
 # runs out by itself, a button is easier than a movement outside, and no answer is "if a device failed".
-_TIMER, _CONTROL, _RELAY, _INPUT, _LATCH, _ODD = 0.5, 8.0, 1.0, 12.0, 5.0, 1000.0
+_TIMER, _CONTROL, _RELAY, _INPUT, _LATCH, _UNLIKELY = 0.5, 8.0, 1.0, 12.0, 5.0, 1000.0
 _MOST_CONTACTS = 5000
 _MOST_SWEEPS = 12
 _MOST_TRIES = 4
@@ -30,17 +30,19 @@ class Obstacle:
 
 
 @dataclass(frozen=True)
-class _Way:
+class _ObstacleSet:
+    """Contacts that would together move a relay, and how unlikely that is."""
+
     obstacles: tuple[Obstacle, ...]
     contacts: frozenset[str]
     weight: float
 
 
-_NO_WAY = _Way((), frozenset(), math.inf)
+_IMPOSSIBLE = _ObstacleSet((), frozenset(), math.inf)
 
 
 class Obstacles:
-    """`timing` names the relays whose timers are running."""
+    """Finds what keeps each relay as it is. `timing` names the relays whose timers are running."""
 
     def __init__(
         self,
@@ -50,7 +52,7 @@ class Obstacles:
         timing: Mapping[str, float],
     ) -> None:
         self._network, self._feeds, self._is_up, self._timing = network, feeds, is_up, timing
-        self._ways: dict[str, _Way] = {}
+        self._sets: dict[str, _ObstacleSet] = {}
         self._weights: dict[str, float] = {}
         self._needs: dict[str, Expr] = {}
 
@@ -60,8 +62,8 @@ class Obstacles:
         return self._traced(contact, {contact})
 
     def _traced(self, contact: str, seen: set[str]) -> Obstacle:
-        """A relay that nothing can move is still traced, as far as the circuits that hold it."""
-        if way := self._ways.get(contact):
+        """A contact's obstacles. One that nothing can move is traced as far as the circuits that hold it."""
+        if way := self._sets.get(contact):
             return way.obstacles[0]
         behind = [
             other for other in dict.fromkeys(_any_set(self._needs.get(contact, False))) if other not in seen
@@ -76,8 +78,10 @@ class Obstacles:
             feed = self._feeds.get(contact)
             is_far = len(queue) > _MOST_CONTACTS
             if feed is None or is_far or evaluate(feed, self._is_up) != self._is_up(contact):
-                self._weights[contact] += _ODD * (is_far and feed is not None)
-                self._ways[contact] = _Way((Obstacle(contact),), frozenset([contact]), self._weights[contact])
+                self._weights[contact] += _UNLIKELY * (is_far and feed is not None)
+                self._sets[contact] = _ObstacleSet(
+                    (Obstacle(contact),), frozenset([contact]), self._weights[contact]
+                )
                 continue
             self._needs[contact] = self._need(feed)
             for other in contacts_of(self._needs[contact]):
@@ -99,7 +103,7 @@ class Obstacles:
             return _CONTROL
         if contact in network.inputs:
             return _INPUT
-        return _ODD if contact == COLD or self._is_up(contact) else _INPUT
+        return _UNLIKELY if contact == COLD or self._is_up(contact) else _INPUT
 
     def _need(self, expr: Expr) -> Expr:
         """The contacts whose moving would change a circuit: all terms of an And, or any of an Or."""
@@ -114,42 +118,46 @@ class Obstacles:
     def _improve(self, contact: str) -> bool:
         way = self._working(contact)
         weight = way.weight + self._weights[contact]
-        if weight >= self._ways.get(contact, _NO_WAY).weight:
+        if weight >= self._sets.get(contact, _IMPOSSIBLE).weight:
             return False
-        self._ways[contact] = _Way((Obstacle(contact, way.obstacles),), way.contacts | {contact}, weight)
+        self._sets[contact] = _ObstacleSet(
+            (Obstacle(contact, way.obstacles),), way.contacts | {contact}, weight
+        )
         return True
 
-    def _working(self, contact: str) -> _Way:
-        """The lightest way may open another contact of the same circuit. It is then the last resort."""
+    def _working(self, contact: str) -> _ObstacleSet:
+        """The lightest set that moves the relay. One that also opens its circuit elsewhere comes last."""
         barred: set[str] = set()
         first = way = self._lightest(self._needs[contact], contact, barred)
         for _ in range(_MOST_TRIES):
-            if way is _NO_WAY:
+            if way is _IMPOSSIBLE:
                 break
             if self._works(contact, way):
                 return way
             barred.update(obstacle.contact for obstacle in way.obstacles)
             way = self._lightest(self._needs[contact], contact, barred)
-        return replace(first, weight=first.weight + _ODD) if first is not _NO_WAY else first
+        return replace(first, weight=first.weight + _UNLIKELY) if first is not _IMPOSSIBLE else first
 
-    def _works(self, contact: str, way: _Way) -> bool:
+    def _works(self, contact: str, way: _ObstacleSet) -> bool:
         fed = evaluate(self._feeds[contact], lambda other: self._is_up(other) != (other in way.contacts))
         return fed != self._is_up(contact)
 
-    def _lightest(self, need: Expr, own: str, barred: set[str]) -> _Way:
+    def _lightest(self, need: Expr, own: str, barred: set[str]) -> _ObstacleSet:
         if isinstance(need, str):
-            way = _NO_WAY if need in barred else self._ways.get(need, _NO_WAY)
-            return _NO_WAY if own in way.contacts else way
+            way = _IMPOSSIBLE if need in barred else self._sets.get(need, _IMPOSSIBLE)
+            return _IMPOSSIBLE if own in way.contacts else way
         if not isinstance(need, And | Or):
-            return _NO_WAY
+            return _IMPOSSIBLE
         ways = [self._lightest(term, own, barred) for term in need.terms]
         if isinstance(need, Or) or len(ways) == 1:
             return min(ways, key=lambda way: way.weight)
-        if any(way is _NO_WAY for way in ways):
-            return _NO_WAY
+        if any(way is _IMPOSSIBLE for way in ways):
+            return _IMPOSSIBLE
         contacts = frozenset[str]().union(*(way.contacts for way in ways))
         obstacles = {obstacle.contact: obstacle for way in ways for obstacle in way.obstacles}
-        return _Way(tuple(obstacles.values()), contacts, sum(map(self._weights.__getitem__, contacts)))
+        return _ObstacleSet(
+            tuple(obstacles.values()), contacts, sum(map(self._weights.__getitem__, contacts))
+        )
 
 
 def _any_set(need: Expr) -> list[str]:

@@ -8,10 +8,9 @@ import pytest
 import stallverk
 from stallverk.circuits import evaluate
 from stallverk.documents import bundled_names
-from stallverk.engine.history import History
-from stallverk.engine.obstacles import Obstacles
+from stallverk.explain import ContactHistory, subjects
+from stallverk.explain.obstacles import Obstacles
 from stallverk.simulation.watched import rehearse
-from stallverk.station.questions import subjects
 from support import EXAMPLE, cli
 from support.bench import Bench
 from support.running import free_port
@@ -20,7 +19,7 @@ from support.running import free_port
 def ask(station, name, *steps):
     simulation, failure = rehearse(stallverk.load(station), None, steps)
     assert not failure
-    return simulation.inquiry().ask(name)
+    return simulation.explainer().ask(name)
 
 
 def roots(reason):
@@ -93,16 +92,16 @@ def test_a_locked_overlap_waits_for_the_release_and_not_for_an_onward_route():
 @pytest.mark.parametrize("name", bundled_names("stations"))
 def test_every_signal_point_and_section_of_a_bundled_station_has_an_answer(name):
     station = stallverk.load(name)
-    inquiry = rehearse(station, None, [])[0].inquiry()
+    explainer = rehearse(station, None, [])[0].explainer()
     for kind in ("signal", "point", "section"):
         for subject in subjects(station)[kind]:
-            assert inquiry.ask(subject, kind).reason.text
+            assert explainer.ask(subject, kind).reason.text
 
 
 def test_moving_the_named_contacts_changes_the_circuit():
     station, random = stallverk.load("passing-loop"), Random(1)
     network, simulation = station.network, stallverk.Simulation(station, field=True, warm=True)
-    feeds, checked = History(network, simulation.engine.values).feeds, 0
+    feeds, checked = ContactHistory(network, simulation.engine.values).feeds, 0
     for _ in range(8):
         simulation.press(random.choice(list(network.buttons)), f"{random.choice(station.routes).name}.set")
         simulation.advance(random.choice([0.1, 5]))

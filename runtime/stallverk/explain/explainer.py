@@ -5,94 +5,44 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
-from dataclasses import dataclass, field
 
-from stallverk.circuits import Network, contacts_of, evaluate, is_hidden
+from stallverk.circuits import Network, contacts_of, evaluate
 from stallverk.documents import BadValue, format_duration, suggest
-from stallverk.engine import deciding_contacts, describe
-from stallverk.engine.history import History, Move
-from stallverk.engine.obstacles import Obstacle, Obstacles
 from stallverk.layout import Signal
-from stallverk.signalling import PointContacts, RouteContacts, SectionContacts, SignalContacts
+from stallverk.signalling import PointContacts, RouteContacts, SectionContacts
+from stallverk.station import Station
 
-from .loader import Station
-
-#: In the order in which a name is looked up, when it is asked about with no kind.
-KINDS = ("signal", "route", "point", "contact", "section")
+from .answers import Answer, LatestMove, Reason
+from .history import ContactHistory, Move
+from .obstacles import Obstacle, Obstacles
+from .reasons import deciding_contacts, describe
+from .subjects import KINDS, aspect_contacts, subjects
 
 _DEEPEST = 60
 _MOST_IN_BRIEF = 3
 
 
-@dataclass
-class Reason:
-    text: str
-    contact: str = ""
-    because: list[Reason] = field(default_factory=list)
-
-
-@dataclass
-class Change:
-    """A relay's latest pick or drop. `steps` lead from the first cause to it, each with its time."""
-
-    text: str
-    time: float
-    steps: list[tuple[float, str, str]]
-
-
-@dataclass
-class Answer:
-    reason: Reason
-    changes: list[Change]
-
-
-def subjects(station: Station) -> dict[str, Iterable[str]]:
-    network, plan = station.network, station.plan
-    return {
-        "signal": [name for name in plan.signals if aspect_contacts(station, name)] if plan else (),
-        "route": [route.name for route in station.routes],
-        "point": station.layout.points if station.layout else (),
-        "contact": [*(c for c in network.contacts if not is_hidden(c)), *(r.name for r in network.relays)],
-        "section": station.equipment.sections,
-    }
-
-
-def aspect_contacts(station: Station, signal: str) -> list[str]:
-    """The station's relays that let movements past a signal: its own, or those that the field reads."""
-    network, field = station.network, station.equipment.network
-    own = SignalContacts(signal)
-    names = [*own.passable, own.expect_proceed, own.expect_reduced]
-    return [name for name in names if name in network.relay_of or name in field.relay_of]
-
-
-def concerned(station: Station, name: str) -> list[str]:
-    """The contacts whose latest move an answer about this name may tell of."""
-    point = PointContacts(name)
-    own = [name, f"{name}+", f"{name}-", point.in_plus, point.in_minus]
-    own += [RouteContacts(name).intact, SectionContacts(name).clear]
-    for aspect in aspect_contacts(station, name):
-        in_field = station.equipment.network.relay_of.get(aspect)
-        own += contacts_of(in_field.feeds[0]) if in_field else [aspect]
-    return [contact for contact in own if contact in station.network.numbers]
-
-
 def _brief(reason: Reason) -> Reason:
-    """For a list of many: only the first causes, and not what is behind them."""
+    """A reason cut down for a long list: only its first causes, and nothing behind them."""
     because = [Reason(cause.text, cause.contact) for cause in reason.because[:_MOST_IN_BRIEF]]
     if more := len(reason.because[_MOST_IN_BRIEF:]):
         because.append(Reason(f"and {more} more"))
     return Reason(reason.text, reason.contact, because)
 
 
-class Inquiry:
-    """Takes a copy of the present, so that it can be asked in another thread.
+class Explainer:
+    """Answers questions about one moment. It copies that moment, so it can be asked in another thread.
 
     `timers` gives the seconds that are left of each running timer, by contact. With `every_relay`, an
     answer names also the relays on the way that have no words of their own.
     """
 
     def __init__(
-        self, station: Station, history: History, timers: Mapping[str, float], every_relay: bool = False
+        self,
+        station: Station,
+        history: ContactHistory,
+        timers: Mapping[str, float],
+        every_relay: bool = False,
     ) -> None:
         self._station, self._timers, self._every_relay = station, dict(timers), every_relay
         self._history = copy(history)
@@ -166,7 +116,7 @@ class Inquiry:
         return Answer(Reason(f"signal {name} is at stop", aspects[0], because), changes)
 
     def _hand_written_signal(self, name: str, aspect: str) -> Answer:
-        """The field's `proceed` says which of the station's lamps make the aspect."""
+        """Explain a hand-written signal, by the lamps that feed its `proceed` relay in the field."""
         feed = self._station.equipment.network.relay_of[aspect].feeds[0]
         lamps = [contact for contact in contacts_of(feed) if contact in self._network.numbers]
         if lamps != list(contacts_of(feed)) or not lamps:
@@ -174,7 +124,7 @@ class Inquiry:
         if evaluate(feed, self._is_up):
             return Answer(Reason(f"signal {name} shows proceed", lamps[0]), self._changes(lamps[:1]))
         open_lamps = [self._obstacles.of(lamp) for lamp in deciding_contacts(feed, self._is_up)]
-        reason = Reason(f"signal {name} is at stop", lamps[0], list(self._told(open_lamps, set(), 0)))
+        reason = Reason(f"signal {name} is at stop", lamps[0], list(self._reasons_for(open_lamps, set(), 0)))
         return Answer(reason, self._changes(lamps[:1]))
 
     def _route(self, name: str) -> Reason:
@@ -233,23 +183,24 @@ class Inquiry:
     # From obstacles and moves to words.
 
     def _reason(self, contact: str) -> Reason:
-        """With each deciding contact of its own circuit."""
+        """A contact's state, with each deciding contact of its own circuit."""
         behind, seen = self._obstacles.of(contact).behind, {contact}
         seen.update(obstacle.contact for obstacle in behind)
         because = [
-            Reason(self._words(o.contact), o.contact, list(self._told(o.behind, seen, 1))) for o in behind
+            Reason(self._words(o.contact), o.contact, list(self._reasons_for(o.behind, seen, 1)))
+            for o in behind
         ]
         return Reason(self._words(contact), contact, because)
 
     def _behind(self, contact: str) -> list[Reason]:
-        return list(self._told(self._obstacles.of(contact).behind, {contact}, 0))
+        return list(self._reasons_for(self._obstacles.of(contact).behind, {contact}, 0))
 
-    def _told(self, obstacles: Iterable[Obstacle], seen: set[str], depth: int) -> Iterator[Reason]:
+    def _reasons_for(self, obstacles: Iterable[Obstacle], seen: set[str], depth: int) -> Iterator[Reason]:
         for obstacle in obstacles:
             if (contact := obstacle.contact) in seen:
                 continue
             seen.add(contact)
-            because = list(self._told(obstacle.behind, seen, depth + 1)) if depth < _DEEPEST else []
+            because = list(self._reasons_for(obstacle.behind, seen, depth + 1)) if depth < _DEEPEST else []
             if (
                 obstacle.behind
                 and depth < _DEEPEST
@@ -282,7 +233,7 @@ class Inquiry:
             return f"{words}, and {verb} only {format_duration(delay)} after its circuit {event}"
         return words
 
-    def _changes(self, contacts: list[str]) -> list[Change]:
+    def _changes(self, contacts: list[str]) -> list[LatestMove]:
         """The latest pick and the latest drop among these contacts, newest first."""
         latest = []
         for up in (True, False):
@@ -290,17 +241,17 @@ class Inquiry:
             latest += sorted(moves, key=lambda move: move.serial)[-1:]
         return [self._change(move) for move in sorted(latest, key=lambda move: -move.serial)]
 
-    def _change(self, last: Move) -> Change:
+    def _change(self, last: Move) -> LatestMove:
         def words(move: Move) -> str:
             return describe(self._network, move.contact, lambda contact: move.up or contact != move.contact)
 
-        def is_told(move: Move) -> bool:
+        def is_shown(move: Move) -> bool:
             """An input that fell with its device says nothing about the field."""
             if move is last or not move.cause:
                 return True
             return move.contact not in self._network.inputs and self._is_worth_naming(move.contact, move.up)
 
-        named = list(filter(is_told, last.chain()))
+        named = list(filter(is_shown, last.chain()))
         verbs = ("dropped", "picked") if last.contact in self._network.relay_of else ("went off", "came on")
         steps = [(move.time, words(move), move.contact) for move in reversed(named)]
-        return Change(f"{last.contact} {verbs[last.up]}", last.time, steps if last.cause else [])
+        return LatestMove(f"{last.contact} {verbs[last.up]}", last.time, steps if last.cause else [])
