@@ -24,6 +24,7 @@ from stallverk.opcua.values import status
 from stallverk.panel.access import Role
 from stallverk.panel.alarms import AlarmList
 from stallverk.panel.commands import Busy, Commander, Outcome, button_commands
+from stallverk.panel.live import CommandResult
 from stallverk.panel.mirror import NoExecutor
 from stallverk.signalling import STATION, Command
 
@@ -31,7 +32,7 @@ from .conditions import Conditions
 from .declarations import COMMAND_RESULT
 from .model import Action, Node
 from .space import Space, ref_of, variant
-from .values import Latest, Live
+from .values import VariableCache
 
 _LONGEST_NAME = 200
 #: The standard's methods that are served, with the types of their arguments.
@@ -62,7 +63,7 @@ class Actions:
     def __init__(
         self,
         space: Space,
-        live: Live,
+        live: VariableCache,
         alarms: AlarmList,
         conditions: Conditions,
         subscriptions: Subscriptions,
@@ -220,7 +221,7 @@ class Actions:
     async def _record(self, element: str, name: str, who: str, outcome: Outcome) -> Outcome:
         results, whole = self._live.results, name if element == STATION else f"{element}/{name}"
         for path, shown in {element: name, STATION: whole}.items():
-            results[path] = Latest(shown, outcome, (results[path].serial + 1) % 2**32)
+            results[path] = CommandResult(shown, outcome, (results[path].serial + 1) % 2**32)
         await self._live.changed([element, STATION], time.time())
         await self._conditions.commanded(element, whole, who, outcome)
         return outcome

@@ -14,14 +14,14 @@ from asyncua.ua.uaprotocol_auto import NodeClass
 from stallverk.circuits import is_hidden, valid
 from stallverk.layout import Layout
 from stallverk.panel.alarms import SILENCE
+from stallverk.panel.live import ANY_ALARM, ContactSource, LiveModel, StateSource, one_alarm
 from stallverk.panel.mirror import Topic
 from stallverk.signalling import ELEMENT_KINDS, STATION
 from stallverk.station import Station
 from stallverk.system.units import MILLISECOND
 
 from .declarations import COMMANDED_KINDS, OBJECT_TYPES, SHOWN_KINDS, add_member, add_types
-from .model import Action, Circuit, Fact, Model, Node
-from .values import Live
+from .model import Action, Model, Node
 
 _FOLDERS = {
     "Relays": "True while picked.",
@@ -58,8 +58,8 @@ def station_model(station: Station, wired: Mapping[str, str], devices: Mapping[s
     return catalogue.model
 
 
-def _contact(name: str) -> Circuit:
-    return Circuit((name,), methodcaller("__call__", name))
+def _contact(name: str) -> ContactSource:
+    return ContactSource((name,), methodcaller("__call__", name))
 
 
 class _Catalogue:
@@ -83,7 +83,7 @@ class _Catalogue:
     def _member(self, parent: Node, name: str) -> list[Node]:
         return add_member(self.model, parent, name, OBJECT_TYPES[parent.path.partition("/")[0]].members[name])
 
-    def _show(self, parent: Node, name: str, source: Circuit | Fact) -> None:
+    def _show(self, parent: Node, name: str, source: ContactSource | StateSource) -> None:
         variable, *codes = self._member(parent, name)
         variable.source = source
         for code in codes:
@@ -95,7 +95,7 @@ class _Catalogue:
         method.action = action
         for variable in variables:
             variable.action = action
-            variable.source = Fact([variable.path], methodcaller("is_under_way", variable.path))
+            variable.source = StateSource([variable.path], methodcaller("is_under_way", variable.path))
 
     def add_contacts(self, wired: Mapping[str, str]) -> None:
         model, network = self.model, self._network
@@ -119,13 +119,13 @@ class _Catalogue:
                     force = model.variable(
                         node, "Force", "Types/Force", meaning, action=Action("force", name)
                     )
-                    force.source = Fact([Topic.FORCES], methodcaller("force_of", name))
+                    force.source = StateSource([Topic.FORCES], methodcaller("force_of", name))
 
     def add_runtime(self) -> None:
         folder, period = self._folder("Runtime"), self._network.scan / MILLISECOND
 
         def add(name: str, kind: int, topic: Topic, compute: Callable[[Any], object], meaning: str) -> None:
-            source = Fact([topic], lambda live: compute(live.mirror))
+            source = StateSource([topic], lambda live: compute(live.mirror))
             self.model.variable(folder, name, kind, meaning, source=source)
 
         text, count, status, report = Ids.String, Ids.UInt64, Topic.STATUS, Topic.REPORT
@@ -158,11 +158,11 @@ class _Catalogue:
             )
         )
         for name, depends_on, compute in (
-            ("ActiveAlarms", "Alarms", lambda live: sum(e.is_active for e in live.alarms.values())),
-            ("UnacknowledgedAlarms", "Alarms", lambda live: len(live.unacknowledged)),
+            ("ActiveAlarms", ANY_ALARM, lambda live: sum(e.is_active for e in live.alarms.values())),
+            ("UnacknowledgedAlarms", ANY_ALARM, lambda live: len(live.unacknowledged)),
             ("ForcedInputs", Topic.FORCES, lambda live: len(live.mirror.forces)),
         ):
-            self._show(node, name, Fact([depends_on], compute))
+            self._show(node, name, StateSource([depends_on], compute))
         self._offer(node, "Press", Action("press"))
         self._offer(node, "Switch", Action("switch"))
         self._offer(node, "Force", Action("force"))
@@ -172,7 +172,7 @@ class _Catalogue:
 
     def _add_result(self, node: Node) -> None:
         def show(name: str, pick: Callable[[Any], object]) -> None:
-            self._show(node, name, Fact([node.path], lambda live: pick(live.results[node.path])))
+            self._show(node, name, StateSource([node.path], lambda live: pick(live.results[node.path])))
 
         show("LastCommand", lambda latest: latest.command)
         show("Result", lambda latest: latest.outcome.result)
@@ -186,10 +186,10 @@ class _Catalogue:
                 node = self._object(kind.folder, element.name, element.description, **element.constants)
                 for name, timer in element.timers.items():
                     seconds = _seconds_left(self._network.numbers[timer])
-                    self._show(node, name, Fact([Topic.STATUS, Topic.DEADLINES], seconds))
+                    self._show(node, name, StateSource([Topic.STATUS, Topic.DEADLINES], seconds))
         for kind in sorted(ELEMENT_KINDS, key=lambda kind: kind.folder == STATION):
             for indication in kind.indications(layout, routes):
-                source = Circuit(
+                source = ContactSource(
                     indication.contacts, indication.value, kind.attributes[indication.name].driven
                 )
                 self._show(nodes[kind.path(indication.element)], indication.name, source)
@@ -205,7 +205,9 @@ class _Catalogue:
         node = self._object("Devices", name, f"device {name}", Address=address)
 
         def show(member: str, pick: Callable[[Any], object]) -> None:
-            self._show(node, member, Fact([Topic.DEVICES], lambda live: pick(live.mirror.devices[name])))
+            self._show(
+                node, member, StateSource([Topic.DEVICES], lambda live: pick(live.mirror.devices[name]))
+            )
 
         show("Connected", lambda state: state.fresh and state.acknowledging)
         show("InputsFresh", lambda state: state.fresh)
@@ -227,10 +229,10 @@ class _Catalogue:
 
     def _add_alarm(self, node: Node, key: str) -> None:
         def show(name: str, pick: Callable[[Any], object], otherwise: object) -> None:
-            def compute(live: Live) -> object:
+            def compute(live: LiveModel[Any]) -> object:
                 return pick(live.alarms[key]) if key in live.alarms else otherwise
 
-            self._show(node, name, Fact([f"Alarms/{key}"], compute))
+            self._show(node, name, StateSource([one_alarm(key)], compute))
 
         show("Active", lambda entry: entry.is_active, False)
         show("Unacknowledged", lambda entry: not entry.is_acknowledged, False)
@@ -246,8 +248,8 @@ def _figure(key: str) -> Callable[[Any], object]:
     return lambda mirror: mirror.percentiles.get(key, 0.0)
 
 
-def _seconds_left(timer: int) -> Callable[[Live], object]:
-    def compute(live: Live) -> int:
+def _seconds_left(timer: int) -> Callable[[LiveModel[Any]], object]:
+    def compute(live: LiveModel[Any]) -> int:
         deadline = live.mirror.deadlines.get(timer)
         return 0 if deadline is None else max(1, math.ceil(deadline - time.time()))
 

@@ -10,7 +10,9 @@ from xml.etree.ElementTree import Element, SubElement
 from asyncua.ua.object_ids import ObjectIdNames
 from asyncua.ua.object_ids import ObjectIds as Ids
 
-from .model import Circuit, Model, Node, Ref, has_standard_name
+from stallverk.panel.live import ContactSource
+
+from .model import Model, Node, Ref, has_standard_name
 from .space import NAMESPACE
 
 _STANDARD = "http://opcfoundation.org/UA/"
@@ -30,7 +32,7 @@ def tag_rows(model: Model) -> Iterator[tuple[str, ...]]:
                 "Int32" if words else ObjectIdNames[int(node.data_type)],
                 "read-write" if node.action else "read",
                 str(node.action.role) if node.action else "",
-                "yes" if isinstance(node.source, Circuit) else "no",
+                "yes" if isinstance(node.source, ContactSource) else "no",
                 "; ".join(f"{number}={word}" for number, word in enumerate(words)),
                 node.description,
             )

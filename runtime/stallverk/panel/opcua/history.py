@@ -29,10 +29,11 @@ from stallverk.executor.reports import Alarm
 from stallverk.opcua.session import Continuations
 from stallverk.opcua.values import status
 from stallverk.panel.alarms import Entry
+from stallverk.panel.live import ContactSource
 
 from .conditions import alarm_event, message_event, source_of
 from .events import Event, EventFilter
-from .model import Circuit, Node
+from .model import Node
 from .space import Space, moment, ref_of, variant
 from .values import reading
 
@@ -142,7 +143,7 @@ class History:
         node = self._space.find(wanted)
         is_raw = isinstance(details, ua.ReadRawModifiedDetails) and not details.IsReadModified
         rest: Iterator[Any]
-        if self._folder and is_raw and node and isinstance(node.source, Circuit):
+        if self._folder and is_raw and node and isinstance(node.source, ContactSource):
             rest = self._values(node, node.source, _Span.of(details), details.ReturnBounds)
         elif self._folder and isinstance(details, ua.ReadEventDetails) and ref_of(wanted) == Ids.Server:
             rest = self._events(_Span.of(details), EventFilter(details.Filter, self._space))
@@ -158,7 +159,9 @@ class History:
             self._journal = _Journal(self._folder)
         return self._journal
 
-    def _values(self, node: Node, circuit: Circuit, span: _Span, bounds: bool) -> Iterator[ua.DataValue]:
+    def _values(
+        self, node: Node, circuit: ContactSource, span: _Span, bounds: bool
+    ) -> Iterator[ua.DataValue]:
         opened, inputs = self._opened(), [name for name in circuit.contacts if name in self._network.inputs]
         names = {*circuit.contacts, *map(valid, inputs)}
 

@@ -5,38 +5,18 @@ A node is named by its path, such as `Signals/A/Aspect`, which is also its NodeI
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.uaprotocol_auto import NodeClass
 
 from stallverk.panel.access import Role
+from stallverk.panel.live import ContactSource, StateSource
 from stallverk.signalling import Command
-
-if TYPE_CHECKING:
-    from .values import Live
 
 #: A path in the station's namespace, or the number of a standard node.
 Ref = str | int
-IsUp = Callable[[str], bool]
-
-
-class Circuit(NamedTuple):
-    """A value that follows from contacts alone, so that the journal has its past."""
-
-    contacts: tuple[str, ...]
-    compute: Callable[[IsUp], object]
-    #: Whether it says what an output does, which is not so once the outputs are held safe.
-    is_driven: bool = False
-
-
-class Fact(NamedTuple):
-    """Any other value. It depends on topics of the mirror, or on paths that `Live.changed` is told of."""
-
-    depends_on: Sequence[Hashable]
-    compute: Callable[[Live], object]
 
 
 class Action(NamedTuple):
@@ -69,7 +49,7 @@ class Node:
     data_type: Ref = 0
     #: A constant. A tuple is an array: of `Argument`, or of an enumeration's words.
     value: Any = None
-    source: Circuit | Fact | None = None
+    source: ContactSource | StateSource | None = None
     action: Action | None = None
     #: Whether every instance has it, if it is part of a type.
     modelling_rule: int = 0

@@ -33,7 +33,7 @@ from .history import History
 from .security import Security
 from .session import PanelSession, Services
 from .space import NAMESPACE, Space
-from .values import Live
+from .values import VariableCache
 
 
 async def serve(mirror: Mirror, settings: PanelSettings, access: Access, alarms: AlarmList) -> None:
@@ -79,7 +79,7 @@ async def serve(mirror: Mirror, settings: PanelSettings, access: Access, alarms:
 
 async def _build(
     mirror: Mirror, alarms: AlarmList, security: Security, settings: PanelSettings
-) -> tuple[HardenedServer, Space, Live]:
+) -> tuple[HardenedServer, Space, VariableCache]:
     """A server with all its nodes, not yet listening."""
     # It takes every refusal of a client for an error of its own. Real ones come with a traceback.
     logging.getLogger("asyncua").setLevel(logging.ERROR)
@@ -110,4 +110,4 @@ async def _build(
     )
     if has_history:
         await server.nodes.server.set_attr_bit(AttributeIds.EventNotifier, ua.EventNotifier.HistoryRead)
-    return server, space, Live(space, mirror, alarms)
+    return server, space, VariableCache(space, mirror, alarms)

@@ -20,8 +20,9 @@ from asyncua.ua.status_codes import StatusCodes
 
 from stallverk.opcua.address_space import make_nodes_on_demand
 from stallverk.opcua.values import status
+from stallverk.panel.live import ContactSource
 
-from .model import Argument, Circuit, Model, Node, Ref, has_standard_name
+from .model import Argument, Model, Node, Ref, has_standard_name
 
 #: The station's namespace comes after the standard's and the server's own.
 NAMESPACE = 2
@@ -139,7 +140,7 @@ class Space:
             "UserWriteMask": _shared(0, _KINDS.UInt32),
         }
         if node.node_class == ua.NodeClass.Variable:
-            has_history = self._has_history and isinstance(node.source, Circuit)
+            has_history = self._has_history and isinstance(node.source, ContactSource)
             access = _shared(node.access_level(has_history), _KINDS.Byte)
             attributes |= {
                 "DataType": _shared(node_id(node.data_type), _KINDS.NodeId),

@@ -15,11 +15,11 @@ from aiohttp import WSCloseCode, WSMsgType, web
 
 from ..commands import Outcome
 from ..mirror import Mirror
-from .board import Board, Watcher
+from .actions import Orders
 from .guard import LONGEST_MESSAGE, Allowance
-from .orders import Orders
 from .relay_room import shown_with
-from .visitors import Visitors
+from .sessions import Visitors
+from .values import PageQueue, PageValues
 
 _LIFE_SIGN = 0.4
 _BETWEEN_UPDATES = 0.04
@@ -33,15 +33,21 @@ _MOST_UNANSWERED = 128
 
 class Connection:
     def __init__(
-        self, request: web.Request, mirror: Mirror, board: Board, orders: Orders, visitors: Visitors, run: str
+        self,
+        request: web.Request,
+        mirror: Mirror,
+        values: PageValues,
+        orders: Orders,
+        visitors: Visitors,
+        run: str,
     ) -> None:
         """`run` names this start of the server, by which a page knows that it must load the station anew."""
-        self._request, self._mirror, self._board = request, mirror, board
+        self._request, self._mirror, self._values = request, mirror, values
         self._orders, self._visitors, self._run = orders, visitors, run
         self._socket = web.WebSocketResponse(
             max_msg_size=LONGEST_MESSAGE, heartbeat=3 * _PATIENCE, compress=False
         )
-        self._watcher = Watcher(board.values)
+        self._queue = PageQueue()
         self._watched: dict[str, bool | None] = {}
         self._answers: list[dict[str, object]] = []
         self._unanswered = 0
@@ -49,15 +55,15 @@ class Connection:
 
     async def serve(self) -> web.WebSocketResponse:
         await self._socket.prepare(self._request)
-        self._watcher.unsent.update(self._board.values)
-        self._board.watchers.add(self._watcher)
+        self._queue.unsent.update(self._values.values)
+        self._values.queues.add(self._queue)
         try:
             async with asyncio.TaskGroup() as tasks:
                 telling = tasks.create_task(self._tell())
                 await self._listen(tasks)
                 telling.cancel()
         finally:
-            self._board.watchers.remove(self._watcher)
+            self._values.queues.remove(self._queue)
         return self._socket
 
     async def _listen(self, tasks: asyncio.TaskGroup) -> None:
@@ -93,7 +99,7 @@ class Connection:
 
     def _answer(self, message: dict[str, Any], outcome: Outcome) -> None:
         self._answers.append({"id": message["id"], **outcome._asdict()})
-        self._watcher.has_news.set()
+        self._queue.has_news.set()
 
     async def _tell(self) -> None:
         try:
@@ -103,18 +109,14 @@ class Connection:
                 await asyncio.sleep(_BETWEEN_UPDATES)
                 with suppress(TimeoutError):
                     async with asyncio.timeout(_LIFE_SIGN):
-                        await self._watcher.has_news.wait()
+                        await self._queue.has_news.wait()
             await self._socket.close(code=WSCloseCode.POLICY_VIOLATION, message=b"log in first")
         except OSError:
             if transport := self._request.transport:
                 transport.abort()
 
     def _update(self, card: dict[str, object]) -> dict[str, object]:
-        board, mirror, watcher = self._board, self._mirror, self._watcher
-        board.refresh()
-        values = {key: board.values[key] for key in watcher.unsent}
-        watcher.unsent.clear()
-        watcher.has_news.clear()
+        mirror, values = self._mirror, self._values.take(self._queue)
         for contact, told in self._watched.items():
             if (up := mirror.is_up(contact)) != told:
                 values[f"contact/{contact}/up"] = self._watched[contact] = up

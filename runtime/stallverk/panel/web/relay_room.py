@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import asyncio
+import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from functools import cached_property
 from typing import TypeVar
@@ -15,10 +16,10 @@ from aiohttp import web
 from stallverk.circuits import Network, Relay, contacts_of, is_hidden, render
 from stallverk.documents import BadValue
 from stallverk.drawing import Circuits, as_text, meaning
+from stallverk.explain import ContactHistory, Explainer
 from stallverk.simulation.normal import normal_state
 
-from ..mirror import Mirror
-from .board import Board
+from ..mirror import Mirror, Topic
 from .guard import refusal
 
 _MOST_FOUND = 200
@@ -35,10 +36,20 @@ def shown_with(network: Network, contact: str) -> list[str]:
 
 
 class RelayRoom:
-    def __init__(self, mirror: Mirror, board: Board) -> None:
-        self._mirror, self._board, self._network = mirror, board, mirror.network
+    """Answers the requests of the page's relay room. `follow` must listen to the mirror."""
+
+    def __init__(self, mirror: Mirror) -> None:
+        self._mirror, self._network = mirror, mirror.network
+        self._history = ContactHistory(mirror.network, mirror.values)
         self._one_at_a_time = asyncio.Lock()
         self._waiting = 0
+
+    async def follow(self, changes: Iterable[int | Topic], when: float) -> None:
+        # The first changes may be in the values that the history began with.
+        known, values = self._history.values, self._mirror.values
+        self._history.record([c for c in changes if isinstance(c, int) and known[c] != values[c]], when)
+        if Topic.EVERYTHING in changes:
+            self._history.skip_to(values)
 
     async def find(self, request: web.Request) -> web.Response:
         return web.json_response(
@@ -54,8 +65,9 @@ class RelayRoom:
     async def why(self, request: web.Request) -> web.Response:
         if not self._mirror.is_live:
             raise refusal(web.HTTPServiceUnavailable, "the executor is not answering")
-        query = request.query
-        explainer = self._board.explainer(every_relay=bool(query.get("every")))
+        query, now = request.query, time.time()
+        timers = {self._network.contacts[c]: max(0, end - now) for c, end in self._mirror.deadlines.items()}
+        explainer = Explainer(self._mirror.station, self._history, timers, bool(query.get("every")))
         try:
             answer = await self._aside(lambda: explainer.ask(query.get("name", ""), query.get("kind", "")))
         except BadValue as error:

@@ -24,15 +24,15 @@ from ..alarms import AlarmList
 from ..commands import Commander
 from ..mirror import Mirror, Topic
 from ..settings import PanelSettings
-from .board import Board
+from .actions import Orders
 from .connection import Connection
 from .description import describe_station
 from .guard import LONGEST_MESSAGE, Guard, add_headers, refusal
 from .lamps import contact_lamp, lamps
-from .orders import Orders
 from .relay_room import RelayRoom
+from .sessions import Visitors
 from .simulator import Simulator
-from .visitors import Visitors
+from .values import PageValues
 
 _MOST_PAGES, _MOST_PAGES_FROM_AN_ADDRESS = 128, 32
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
@@ -57,10 +57,10 @@ async def serve(
         alarms = AlarmList(mirror)
         await mirror.listeners[-1]([Topic.EVERYTHING], time.time())  # it has missed the first snapshot
     commander = Commander(mirror)
-    board = Board(mirror, alarms, all_lamps)
-    simulator = Simulator(settings.field_control, board) if settings.field_control else None
+    values = PageValues(mirror, alarms, all_lamps)
+    simulator = Simulator(settings.field_control, values) if settings.field_control else None
     orders, visitors = Orders(mirror, commander, alarms, simulator), Visitors(access, endpoint)
-    room = RelayRoom(mirror, board)
+    room = RelayRoom(mirror)
     pages: list[str | None] = []
 
     async def live(request: web.Request) -> web.StreamResponse:
@@ -68,7 +68,7 @@ async def serve(
             raise refusal(web.HTTPTooManyRequests, "too many pages are open")
         pages.append(request.remote)
         try:
-            return await Connection(request, mirror, board, orders, visitors, run).serve()
+            return await Connection(request, mirror, values, orders, visitors, run).serve()
         finally:
             pages.remove(request.remote)
 
@@ -95,17 +95,17 @@ async def serve(
         ]
     )
     runner = web.AppRunner(app, access_log=None, logger=_silent, shutdown_timeout=0.1, keepalive_timeout=30)
-    mirror.listeners += [board.follow, commander.follow]
-    alarms.listeners.append(board.follow_alarms)
+    mirror.listeners += [values.changed, room.follow, commander.follow]
+    alarms.listeners.append(values.alarm_changed)
     try:
         await runner.setup()
         await web.TCPSite(runner, endpoint.host, endpoint.port, ssl_context=context).start()
         log.info("web panel listening", url=f"{'https' if context else 'http'}://{endpoint.url}/")
         await (simulator.watch() if simulator else asyncio.Event().wait())
     finally:
-        mirror.listeners.remove(board.follow)
-        mirror.listeners.remove(commander.follow)
-        alarms.listeners.remove(board.follow_alarms)
+        for listener in (values.changed, room.follow, commander.follow):
+            mirror.listeners.remove(listener)
+        alarms.listeners.remove(values.alarm_changed)
         await runner.cleanup()
 
 

@@ -6,7 +6,7 @@ import asyncio
 import json
 from contextlib import closing
 
-from .board import Board
+from .values import PageValues
 
 _BETWEEN_LOOKS = 0.3
 _PATIENCE = 3.0
@@ -15,13 +15,13 @@ _SILENT = "the simulated field is not answering"
 
 
 class Simulator:
-    def __init__(self, path: str, board: Board) -> None:
-        self._path, self._board = path, board
+    def __init__(self, path: str, values: PageValues) -> None:
+        self._path, self._values = path, values
         self._one_at_a_time = asyncio.Lock()
 
     async def watch(self) -> None:
         while True:
-            if self._board.watchers:
+            if self._values.queues:
                 await self.act({})
             await asyncio.sleep(_BETWEEN_LOOKS)
 
@@ -35,8 +35,8 @@ class Simulator:
                         writer.write(json.dumps(step).encode() + b"\n")
                         reply = json.loads(await reader.readline())
             except (OSError, ValueError):
-                self._board.put("field", None)
+                await self._values.show_field(None)
                 return _SILENT
             error = str(reply.pop("error", ""))
-            self._board.put("field", reply)
+            await self._values.show_field(reply)
             return error
