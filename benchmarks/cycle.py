@@ -21,7 +21,7 @@ from report import duration, figure, percentile, row
 
 import stallverk
 from stallverk.field import load_map
-from stallverk.layout import End
+from stallverk.layout import TrackEnd
 from stallverk.rig.demo import free_port
 from stallverk.rig.live_field import live_field
 from stallverk.simulation import SimulatedField, Train
@@ -102,7 +102,7 @@ class Bench:
             if route.start.at.side == "b" and "minus" not in route.points.values():
                 await client.get_node(f"ns=2;s=Buttons/{route.name}.store").write_value(True)
         for number in range(0, loops, 3):
-            self.field.traffic.place(Train(str(number), 200, 400), End(f"L{number}", "b"))
+            self.field.traffic.place(Train(str(number), 200, 400), TrackEnd(f"L{number}", "b"))
 
     async def probe(self, client: Client) -> tuple[list[float], list[float]]:
         """Drop a track circuit at random moments. Gives the times to the output, and on to a client."""
@@ -197,7 +197,7 @@ async def small_station(folder: Path) -> None:
         async with Client(bench.url) as client:
             for route in ("A-E1", "E1-East.b"):
                 await client.get_node(f"ns=2;s=Buttons/{route}.set").write_value(True)
-        bench.field.traffic.enter(Train("train", speed=200), End("West", "a"))
+        bench.field.traffic.enter(Train("train", speed=200), TrackEnd("West", "a"))
         await asyncio.sleep(SECONDS)
         after, memory = bench.usage()
     first, share = bench.events["scanning"][0], 100 * (after - before) / SECONDS

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import stallverk
-from stallverk.layout import End
+from stallverk.layout import TrackEnd
 from stallverk.simulation import Train
 from stallverk.system.units import SECOND
 
@@ -47,14 +47,14 @@ class Dispatcher:
     """Keeps a number of trains running, and asks for the route ahead of each."""
 
     def __init__(
-        self, sim: stallverk.Simulation, trains: int, entries: list[End], only: Collection[str] = ()
+        self, sim: stallverk.Simulation, trains: int, entries: list[TrackEnd], only: Collection[str] = ()
     ) -> None:
         self.sim, self.trains, self.entries = sim, trains, entries
         self.traffic = sim.field.traffic
         self.chance = random.Random(1)
         self.sent = 0
-        self.asked: dict[str, End] = {}
-        self.routes: dict[End, list[str]] = {}
+        self.asked: dict[str, TrackEnd] = {}
+        self.routes: dict[TrackEnd, list[str]] = {}
         for route in sim.station.routes:
             if not only or route.name in only:
                 self.routes.setdefault(route.start.at, []).append(route.name)
@@ -109,8 +109,8 @@ def record(path: Path, loops: int, trains: int, seconds: int) -> Recording:
         return changed
 
     engine.scan = recording_scan
-    dispatcher = Dispatcher(sim, trains, [End("L0", "a")])
+    dispatcher = Dispatcher(sim, trains, [TrackEnd("L0", "a")])
     for number in range(trains):
-        sim.field.traffic.place(dispatcher.send(), End(f"L{number * loops // trains}", "b"))
+        sim.field.traffic.place(dispatcher.send(), TrackEnd(f"L{number * loops // trains}", "b"))
     dispatcher.work(seconds)
     return Recording(station, trace, sim.now // period, list(engine.values))

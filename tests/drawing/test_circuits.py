@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stallverk.circuits import Relay, all_of, any_of, evaluate, negate
-from stallverk.drawing import Circuits
+from stallverk.drawing import CircuitDrawer
 from stallverk.simulation.normal import normal_state
 from support import EXAMPLE, cli
 
@@ -30,7 +30,7 @@ def conducts(part, up):
 
 def test_the_drawn_circuit_conducts_exactly_when_the_feed_does_and_its_contacts_lie_apart(load):
     network = load(EXAMPLE).network
-    circuits = Circuits(network, lambda _: False, str)
+    circuits = CircuitDrawer(network, lambda _: False, str)
 
     @given(EXPRESSIONS)
     def check(feed):
@@ -52,7 +52,7 @@ def test_a_stroke_crosses_the_line_only_if_the_contact_is_normally_open(load):
     station = load(
         "inputs: [T.clear]\nbuttons: [go]\nrelays:\n  H: T.clear and go or not T.clear and not go\n"
     )
-    svg = Circuits(station.network, normal_state(station), str).draw(station.network.relays[0])
+    svg = CircuitDrawer(station.network, normal_state(station), str).draw(station.network.relays[0])
     drawn = []
     for contact in svg.iterfind(".//a"):
         line, stroke, arrow = (

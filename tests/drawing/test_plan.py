@@ -7,15 +7,15 @@ import stallverk
 from stallverk.documents import bundled_names
 from stallverk.drawing import as_text, draw_plan
 from stallverk.drawing.geometry import lay_out
-from stallverk.drawing.labels import Page
+from stallverk.drawing.labels import LabelPlacer
 from stallverk.drawing.measures import ROW
 from stallverk.drawing.shapes import Box
-from stallverk.layout import End
+from stallverk.layout import TrackEnd
 from support import plans
 
 
 def flyovers(geometry):
-    return len(Page(geometry.strokes.values()).flyovers())
+    return len(LabelPlacer(geometry.strokes.values()).flyovers())
 
 
 def check_geometry(plan):
@@ -23,20 +23,20 @@ def check_geometry(plan):
     geometry = lay_out(plan)
     assert {end.piece for end in geometry.strokes} == set(plan.pieces)
     for end in plan.ends.values():
-        if isinstance(other := plan.links[end], End):
+        if isinstance(other := plan.joins[end], TrackEnd):
             assert math.dist(geometry.leading_to(end).spots[-1], geometry.leading_to(other).spots[-1]) < 0.1
     assert flyovers(geometry) == 0
 
     def whole(name):
         return plan.pieces[name].slip or name
 
-    linked = {(whole(a.piece), whole(b.piece)) for a, b in plan.links.items() if isinstance(b, End)}
+    joined = {(whole(a.piece), whole(b.piece)) for a, b in plan.joins.items() if isinstance(b, TrackEnd)}
     page = list(geometry.strokes.items())
     for end, line in page:
         box = Box.around(line.at(line.length / 2), 10, 10)
         for other, second in page:
             pair = whole(end.piece), whole(other.piece)
-            if pair[0] != pair[1] and pair not in linked:
+            if pair[0] != pair[1] and pair not in joined:
                 assert not any(box.is_cut_by(*stretch) for stretch in second.stretches), (end, other)
     return geometry
 
@@ -87,7 +87,7 @@ def test_main_tracks_run_straight_through_a_hundred_points(load):
     assert len(plan.points) == 108
     geometry = check_geometry(plan)
     for first in ("T1", "T2"):
-        end, levels = End(first, "b"), set()
+        end, levels = TrackEnd(first, "b"), set()
         while ways := plan.ways_on(end):
             end = ways[0].far_end
             levels.update(spot.y for spot in geometry.leading_to(end).spots)
@@ -135,12 +135,12 @@ def test_coordinates_are_followed_whatever_their_unit(load, unit):
 def branch_through(load, *places):
     """A level line with a point at [10, 0], whose branch has a track at each of the places."""
     tracks = ", ".join(f"B{n}: {{xy: {list(xy)}}}" for n, xy in enumerate(places))
-    links = ", ".join(f"B{n}.b: B{n + 1}.a" for n in range(len(places) - 1))
+    joins = ", ".join(f"B{n}.b: B{n + 1}.a" for n in range(len(places) - 1))
     return load(f"""
         plan:
           tracks: {{West: {{xy: [0, 0]}}, East: {{xy: [90, 0]}}, {tracks}}}
           points: {{P: {{xy: [10, 0]}}}}
-          links: {{West.a: line, West.b: P.toe, P.plus: East.a, East.b: line, P.minus: B0.a, {links},
+          links: {{West.a: line, West.b: P.toe, P.plus: East.a, East.b: line, P.minus: B0.a, {joins},
                   B{len(places) - 1}.b: buffer}}
         """).plan
 

@@ -224,7 +224,7 @@ def test_railml3_sections_keep_their_declared_names(imported):
         "B": ({"V": "plus"}, ("Sf1",)),
         "u.b": ({"V": "minus", "D": "minus"}, ("Sf1", "u")),
     }
-    assert sorted(to for to in layout.links.values() if isinstance(to, str)) == ["buffer", "line", "line"]
+    assert sorted(to for to in layout.joins.values() if isinstance(to, str)) == ["buffer", "line", "line"]
     assert "boards: sign" in report
     assert "do not bound one stretch of track: lost" in report
 

@@ -10,14 +10,14 @@ from stallverk.circuits import evaluate
 from stallverk.documents import bundled_names
 from stallverk.explain import ContactHistory, subjects
 from stallverk.explain.obstacles import Obstacles
-from stallverk.simulation.watched import rehearse
+from stallverk.simulation.recording import simulate_steps
 from support import EXAMPLE, cli
 from support.bench import Bench
 from support.running import free_port
 
 
 def ask(station, name, *steps):
-    simulation, failure = rehearse(stallverk.load(station), None, steps)
+    simulation, failure = simulate_steps(stallverk.load(station), None, steps)
     assert not failure
     return simulation.explainer().ask(name)
 
@@ -92,7 +92,7 @@ def test_a_locked_overlap_waits_for_the_release_and_not_for_an_onward_route():
 @pytest.mark.parametrize("name", bundled_names("stations"))
 def test_every_signal_point_and_section_of_a_bundled_station_has_an_answer(name):
     station = stallverk.load(name)
-    explainer = rehearse(station, None, [])[0].explainer()
+    explainer = simulate_steps(station, None, [])[0].explainer()
     for kind in ("signal", "point", "section"):
         for subject in subjects(station)[kind]:
             assert explainer.ask(subject, kind).reason.text

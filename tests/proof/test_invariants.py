@@ -2,7 +2,7 @@
 
 import pytest
 
-from stallverk.proof.checker import Answer, Checker
+from stallverk.proof.checker import CheckerAnswer, ModelChecker
 from support import EXAMPLE
 from support.proving import failure, prove, verdicts
 
@@ -65,17 +65,17 @@ def test_an_invariant_that_is_not_inductive_is_proved(decide):
 
 def test_a_violation_is_told_without_what_does_not_matter(decide):
     result, _ = decide("{X: A and I or X and not B, Y: X and not I and not S}", "not Y")
-    assert result.story.steps == ("cold start, I goes true, press A", "I goes false: Y picks")
+    assert result.counterexample.steps == ("cold start, I goes true, press A", "I goes false: Y picks")
 
 
 def test_a_long_delay_is_waited_for_in_full(decide):
     result, _ = decide("{T: {coil: A, pick_delay: 2h}}", "not T")
-    assert result.story.steps == ("cold start, press A", "wait 7200s: T picks")
+    assert result.counterexample.steps == ("cold start, press A", "wait 7200s: T picks")
 
 
 def test_a_fault_that_needs_a_restart_is_found_and_its_scenario_holds_the_button_again(decide):
     result, _ = decide("{K: {pick: A and B, drop: false}, P: A or P, X: K and B and not P}", "not X")
-    assert result.story.steps == ("cold start, press A, press B", "warm restart, release A: X picks")
+    assert result.counterexample.steps == ("cold start, press A, press B", "warm restart, release A: X picks")
 
 
 @pytest.mark.parametrize(
@@ -111,7 +111,7 @@ def test_a_race_between_timers_is_found_with_its_real_times(decide, relays):
 def test_a_counterexample_that_the_engine_does_not_bear_out_is_never_a_violation(decide):
     chain = "{W: {coil: A, pick_delay: 1h}, X: {coil: W, pick_delay: 1h}, Y: {coil: A, pick_delay: 3h}}"
     result, _ = decide(chain, "not Y or X", timeout=2)
-    assert (result.verdict, result.story) == ("undecided", None)
+    assert (result.verdict, result.counterexample) == ("undecided", None)
 
 
 def test_an_assumption_takes_runs_out(decide):
@@ -122,7 +122,7 @@ def test_an_assumption_takes_runs_out(decide):
 
 def test_a_counterexample_keeps_to_the_assumptions(decide):
     result, _ = decide("{X: A}", "not X", "assumptions: {key first: not A or previous(S)}")
-    assert result.story.steps == ("cold start, turn S on", "press A: X picks")
+    assert result.counterexample.steps == ("cold start, turn S on", "press A: X picks")
 
 
 @pytest.mark.parametrize(
@@ -152,9 +152,9 @@ def test_assumptions_must_be_satisfiable_with_the_real_delays(decide, delay, ass
 
 def test_assumptions_that_could_not_be_checked_in_time_are_warned_of(decide, monkeypatch):
     async def out_of_time(*_):
-        return Answer(cleared=3)
+        return CheckerAnswer(cleared=3)
 
-    monkeypatch.setattr(Checker, "search", out_of_time)
+    monkeypatch.setattr(ModelChecker, "search", out_of_time)
     _, (warning,) = decide("{X: A}", "not X or B", "assumptions: {both: not A or B}")
     assert "no run was found in time" in warning
 

@@ -8,8 +8,8 @@ import pytest
 import stallverk
 from stallverk.circuits import all_of, negate
 from stallverk.proof import ways
-from stallverk.proof.checker import Checker
-from stallverk.proof.model import Model
+from stallverk.proof.checker import ModelChecker
+from stallverk.proof.model import ProofModel
 from stallverk.proof.prover import Prover
 from stallverk.proof.trains import Trains
 from support import ROOT
@@ -42,7 +42,7 @@ def test_a_signal_with_too_many_ways_to_list_is_held_to_its_routes(monkeypatch):
 
 def test_in_the_train_model_trains_run_every_route_and_two_can_meet():
     station = stallverk.load("passing-loop")
-    model = Model(station.network, cold_restarts=True)
+    model = ProofModel(station.network, cold_restarts=True)
     trains = Trains(model, station.layout, ways.find_ways(station.layout, station.routes))
     arrived = {journey.way.route.name: journey.marks[-1] for journey in trains.journeys}
     for name, mark in arrived.items():
@@ -53,7 +53,7 @@ def test_in_the_train_model_trains_run_every_route_and_two_can_meet():
     def note(result):
         results[result.property.name] = result.verdict
 
-    asyncio.run(Prover(model, Checker(), math.inf, note).prove(model.properties))
+    asyncio.run(Prover(model, ModelChecker(), math.inf, note).prove(model.properties))
     assert results == dict.fromkeys(["a meeting", *(route.name for route in station.routes)], "violated")
 
 
@@ -81,7 +81,7 @@ def test_a_route_whose_signal_can_never_clear_is_a_violation(load, parts):
 def test_a_counterexample_behind_the_start_up_lock_leaves_the_field_at_rest(load):
     text = stallverk.load("passing-loop").path.read_text(encoding="utf-8")
     (result,) = prove(load(f"{text}  apart: not (A.proceed and E1.proceed)\n"), "apart").having("violated")
-    assert not [step for step in result.story.steps if " goes " in step]
+    assert not [step for step in result.counterexample.steps if " goes " in step]
 
 
 def test_a_granted_route_always_has_its_overlap(load):

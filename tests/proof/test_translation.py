@@ -12,9 +12,9 @@ import stallverk
 from stallverk.circuits import COLD, Claim, Element, Network, Previous, Relay, all_of, any_of, negate, valid
 from stallverk.documents import Place, Source
 from stallverk.engine import Engine
-from stallverk.proof.checker import Checker
-from stallverk.proof.model import Model
-from stallverk.proof.replay import Replay
+from stallverk.proof.checker import ModelChecker
+from stallverk.proof.model import ProofModel
+from stallverk.proof.replay import EngineReplay
 from stallverk.proof.timers import Timing
 from stallverk.proof.translation import Translation, timers_of
 from stallverk.system.units import MILLISECOND
@@ -81,7 +81,7 @@ def on_engine(network, run):
 
 
 def translate(network, timing):
-    return Translation(Model(network, cold_restarts=True), network.contacts, timing)
+    return Translation(ProofModel(network, cold_restarts=True), network.contacts, timing)
 
 
 def frame(translation, restart, true):
@@ -142,7 +142,7 @@ def test_every_allowed_leap_in_time_ends_where_the_engine_does(seed):
         leaping = [*frames[:-1], frames[-1] | {bit for bit in bits if chance.random() < 0.4}]
         if translation.aig.cone([translation.allowed]).run(leaping)[-1] == [1]:
             frames = leaping
-    replay = Replay(translation.model, None, math.inf, network.contacts)
+    replay = EngineReplay(translation.model, None, math.inf, network.contacts)
     replay.play(translation.scans(frames))
     assert in_graph(translation, network, frames)[-1] == (True, replay.engine.values)
 
@@ -156,7 +156,7 @@ def test_abc_reads_the_graph_that_was_written(seed):
     translation = translate(network, Timing(counted=every_timer(network)))
     states = zip(network.contacts, goal, strict=True)
     there = translation.aig.all(translation.values[contact] ^ (not up) for contact, up in states)
-    answer = asyncio.run(Checker().search(translation.aig.cone([there]), 100))
+    answer = asyncio.run(ModelChecker().search(translation.aig.cone([there]), 100))
     run = [(scan.restart, scan.true) for scan in translation.scans(answer.frames)]
     assert list(on_engine(network, run))[-1][0] == goal
 

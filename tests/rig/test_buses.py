@@ -9,7 +9,7 @@ import pytest
 
 import stallverk
 from stallverk.field import load_map
-from stallverk.layout import End
+from stallverk.layout import TrackEnd
 from stallverk.rig.live_field import live_field
 from stallverk.simulation import Train
 from support import STALLVERK, cli
@@ -112,7 +112,7 @@ async def test_the_passing_loop_takes_trains_with_a_fourth_unit_off(write, devic
             Running("passing-loop", mapped("map.yaml", devices(port)), "--opcua", "off", "--warm")
         )
         await eventually(lambda: running.logged("scanning"))
-        for routes, start in ((ROUTES[:2], End("West", "a")), (ROUTES[2:], End("East", "b"))):
+        for routes, start in ((ROUTES[:2], TrackEnd("West", "a")), (ROUTES[2:], TrackEnd("East", "b"))):
             for route in routes:
                 while not field.read(f"{route.partition('-')[0]}.proceed"):
                     pressed ^= {f"{route}.set"}

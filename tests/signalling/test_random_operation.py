@@ -69,7 +69,7 @@ class Shift:
 
     def send_a_train(self):
         """As a line block would: only into a section that is clear, with nothing signalled towards it."""
-        end = self.chance.choice([end for end, linked in self.plan.links.items() if linked == LINE])
+        end = self.chance.choice([end for end, joined in self.plan.joins.items() if joined == LINE])
         section = self.plan.section_behind(end)
         quiet = self.sim[f"{section}.vacated"] and not self.sim[f"{section}.routed"]
         if quiet and len(self.traffic.trains) < 3:

@@ -17,7 +17,7 @@ from contextlib import AsyncExitStack, asynccontextmanager
 import stallverk
 from stallverk.documents import bundled
 from stallverk.field import load_map, serve_field
-from stallverk.layout import End
+from stallverk.layout import TrackEnd
 from stallverk.simulation import SimulatedField, Train
 
 from .cables import Cable
@@ -263,7 +263,7 @@ class Campaign:
                 is_eastbound ^= not traffic.trains
                 self.counts["trains"] += 1
                 train = Train(f"train {self.counts['trains']}", speed=900)
-                traffic.enter(train, End("West", "a") if is_eastbound else End("East", "b"))
+                traffic.enter(train, TrackEnd("West", "a") if is_eastbound else TrackEnd("East", "b"))
             luck = chance.random()
             if luck < 0.6:
                 onward = [route for route in routes if (route.start.name[0] in "AE") == is_eastbound]

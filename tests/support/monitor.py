@@ -1,6 +1,6 @@
 """Judge an interlocking by the track graph and the field alone. It reads no route and no inner relay."""
 
-from stallverk.layout import LINE, WAYS, End
+from stallverk.layout import LINE, WAYS, TrackEnd
 
 
 class Monitor:
@@ -76,10 +76,12 @@ class Monitor:
     def check_flanks(self, signal, path):
         """Search outwards along every way by which a movement could reach the path as things lie."""
         own = {leg.piece.name for leg in path}
-        waiting = [End(leg.piece.name, s) for leg in path for s in WAYS[leg.piece.kind] if s not in leg[1:3]]
+        waiting = [
+            TrackEnd(leg.piece.name, s) for leg in path for s in WAYS[leg.piece.kind] if s not in leg[1:3]
+        ]
         seen = set()
         while waiting:
-            entry = self.plan.links[waiting.pop()]
+            entry = self.plan.joins[waiting.pop()]
             if entry in (LINE, "buffer") or entry.piece in own or entry in seen:
                 continue
             seen.add(entry)

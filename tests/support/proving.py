@@ -31,7 +31,7 @@ def unproved(report):
 
 def failure(station, result):
     """How a counterexample's scenario fails on this station; None if it passes."""
-    (scenario,) = load_scenarios(station, [Source("counterexample.yaml", result.story.scenario)])
+    (scenario,) = load_scenarios(station, [Source("counterexample.yaml", result.counterexample.scenario)])
     try:
         run_in_virtual_time(station, scenario)
     except ScenarioFailed as failed:

@@ -18,8 +18,8 @@ from stallverk.panel.opcua.catalogue import station_model
 from stallverk.panel.web.description import describe_station
 from stallverk.panel.web.lamps import lamps
 from stallverk.proof import Proof
-from stallverk.proof.witness import Operator
-from stallverk.simulation.watched import rehearse
+from stallverk.proof.witness import SimulatedOperator
+from stallverk.simulation.recording import simulate_steps
 
 from .lines import PARTS
 
@@ -107,7 +107,7 @@ def use_everywhere(station):
     setting = [f"set_route: {route.name}", "wait: 10s"] if route else []
     cancelling = [f"press: {b}" for b in station.network.buttons if b.endswith(".cancel")]
     for steps in ([], setting, setting + cancelling):
-        explainer = rehearse(station, None, steps)[0].explainer()
+        explainer = simulate_steps(station, None, steps)[0].explainer()
         for kind, names in subjects(station).items():
             for name in names if kind != "contact" else ():
                 with suppress(BadValue):
@@ -117,4 +117,4 @@ def use_everywhere(station):
     for model in proof._models:
         Engine(model.sliced(model.rungs))
     if route:
-        Operator(proof._model, station.layout, math.inf).set_route(route)
+        SimulatedOperator(proof._model, station.layout, math.inf).set_route(route)

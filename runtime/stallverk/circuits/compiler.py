@@ -19,7 +19,7 @@ from .expressions import Expr, all_of, contacts_of
 from .measures import Size, measure_groups
 from .network import COLD, Claim, Element, Network, Relay, valid
 from .parser import Formula
-from .scope import Argument, Scope, Written, own_names
+from .scope import Argument, Scope, TextArgument, own_names
 from .syntax import Circuits, ElementSpec, Group, RelaySpec
 
 MOST_ENTRIES = 1_000_000
@@ -42,6 +42,8 @@ _NOT_FOR: dict[_Kind, set[str]] = {
 
 
 class Compiler:
+    """Collects the circuits of one station, and reports their errors."""
+
     def __init__(self, groups: Mapping[str, Group], scan: int, problems: Problems) -> None:
         self._groups = groups
         self._sizes = measure_groups(groups, problems)
@@ -53,7 +55,7 @@ class Compiler:
         #: The group and the prefix of each instance that `wire` has added.
         self.wired: list[tuple[str, str]] = []
         self._declared: dict[str, Place | None] = {COLD: None}
-        self._excused: list[str] = []
+        self._ignored: list[str] = []
         self._inputs: dict[str, Element] = {}
         self._buttons: dict[str, Element] = {}
         self._switches: dict[str, Element] = {}
@@ -77,9 +79,9 @@ class Compiler:
     ) -> None:
         """Add a group on behalf of a layout. A user's version of the group may ignore some arguments."""
         self._entries = self.entries_with([(group, place)])
-        excused = len(self._excused)
+        ignored = len(self._ignored)
         self._instance(Text.at(group, place), prefix, title, arguments, self._generated)
-        if len(self._excused) == excused:
+        if len(self._ignored) == ignored:
             self.wired.append((group, prefix))
 
     def write(self, circuits: Circuits) -> None:
@@ -97,9 +99,9 @@ class Compiler:
                         )
         self._add(circuits, Scope(), self._written)
 
-    def excuse(self, prefix: str = "") -> None:
+    def ignore_unknown(self, prefix: str = "") -> None:
         """Keep quiet about unknown contacts with this prefix: they follow from an error already reported."""
-        self._excused.append(prefix)
+        self._ignored.append(prefix)
 
     def restrict(self, conditions: Mapping[Text, Formula]) -> None:
         """Put further contacts in series with the coil, or the pick feed, of relays that exist."""
@@ -107,7 +109,7 @@ class Compiler:
         for name, formula in conditions.items():
             condition = self._expander.circuit(formula, Scope(), f"the condition on {name}")
             if name not in where:
-                if not name.startswith(tuple(self._excused)):
+                if not name.startswith(tuple(self._ignored)):
                     self._problems.unknown(name.place, "relay", name, where)
                 continue
             relays, position = where[name]
@@ -117,7 +119,10 @@ class Compiler:
             relays[position] = replace(relay, feeds=(*feeds, *relay.feeds[count:]))
 
     def finish(self, also_read: Iterable[str] = ()) -> Network:
-        """The network is sound only if no error was reported. Relays in `also_read` count as used."""
+        """Build the network.
+
+        The network is sound only if no error was reported. Relays in `also_read` count as used.
+        """
         network = Network(
             self._scan,
             self._inputs,
@@ -128,10 +133,10 @@ class Compiler:
             tuple(self._invariants.values()),
             tuple(self._assumptions.values()),
         )
-        excused = tuple(self._excused)
-        self._expander.report_unknown(self._declared, excused)
+        ignored = tuple(self._ignored)
+        self._expander.report_unknown(self._declared, ignored)
         for name, output in self._outputs.items():
-            if name in network.relay_of or name.startswith(excused):
+            if name in network.relay_of or name.startswith(ignored):
                 continue
             if name in self._declared:
                 hint = "give it a relay, and make that the output"
@@ -193,7 +198,9 @@ class Compiler:
                 if name not in parameters:
                     self._problems.unknown(name.place, "parameter", name, parameters, f"of the group {group}")
         prefix = scope.declared(local)
-        arguments: dict[str, Argument] = {name: Written(text, scope) for name, text in spec.with_.items()}
+        arguments: dict[str, Argument] = {
+            name: TextArgument(text, scope) for name, text in spec.with_.items()
+        }
         title = scope.phrase(spec.title) or prefix
         if relays is self._written and max(len(prefix), len(title)) > LONGEST_PREFIX:
             message = (
@@ -213,7 +220,7 @@ class Compiler:
         if name not in self._sizes:
             if name not in self._groups:
                 self._problems.unknown(name.place, "group", name, self._groups)
-            self.excuse(f"{prefix}.")
+            self.ignore_unknown(f"{prefix}.")
             return
         group = self._groups[name]
         own, instances = self._own[name]
@@ -226,12 +233,12 @@ class Compiler:
             if parameter in given:
                 arguments[parameter] = given[parameter]
             elif spec.default is not None:
-                arguments[parameter] = Written(spec.default, Scope(prefix, title, own, instances))
+                arguments[parameter] = TextArgument(spec.default, Scope(prefix, title, own, instances))
             else:
                 message = f"{prefix} lacks the parameter '{parameter}' of the group {name}"
                 self._problems.error(name.place, message, f"add it under 'with'. {spec.description}".strip())
         if len(arguments) < len(group.parameters):
-            self.excuse(f"{prefix}.")
+            self.ignore_unknown(f"{prefix}.")
         else:
             self._add(group, Scope(prefix, title, own, instances, arguments), relays)
 

@@ -9,7 +9,7 @@ from stallverk.documents import BadValue, DocumentError, Place, Problems, Text, 
 
 from .expressions import And, Expr, Or, contacts_of, substitute
 from .parser import FORMULA, Formula
-from .scope import Scope, Written
+from .scope import Scope, TextArgument
 
 MOST_CONTACTS = 5_000_000
 MOST_CONTACTS_IN_CIRCUIT = 50_000
@@ -17,13 +17,15 @@ MOST_DEPTH = 160
 
 
 class Expander:
+    """Expands formulas, and holds the limits on their size."""
+
     def __init__(self, problems: Problems) -> None:
         self._problems = problems
         self._uses: list[tuple[Formula, Scope, str]] = []
         self._contacts = 0
 
     def circuit(self, formula: Formula, scope: Scope, owner: str) -> Expr:
-        """`owner` finishes the sentence "unknown contact 'X' in ..."."""
+        """Expand a formula in a scope. `owner` finishes the sentence "unknown contact 'X' in ..."."""
         expr, size, _ = self._expand(formula, scope, owner)
         self._contacts += size
         if self._contacts > MOST_CONTACTS:
@@ -53,7 +55,7 @@ class Expander:
         if name not in scope.expanded:
             argument = scope.arguments[name]
             result: tuple[Expr, int, int] = False, 0, 0
-            if isinstance(argument, Written):
+            if isinstance(argument, TextArgument):
                 if formula := FORMULA.read(argument.text, self._problems):
                     result = self._expand(formula, argument.scope, f"the parameter {name} of {scope.prefix}")
             elif isinstance(argument, bool) or not isinstance(argument, int):
@@ -69,7 +71,7 @@ class Expander:
         if text is None:
             return 0
         argument = scope.arguments.get(text)
-        if isinstance(argument, Written):
+        if isinstance(argument, TextArgument):
             return self.duration(argument.text, argument.scope)
         if type(argument) is int:
             return argument
@@ -79,14 +81,14 @@ class Expander:
             self._problems.error(text.place, error.message, error.hint)
             return 0
 
-    def report_unknown(self, known: Collection[str], excused: tuple[str, ...]) -> None:
-        """Contacts under an `excused` prefix belong to something that already has its error."""
+    def report_unknown(self, known: Collection[str], ignored: tuple[str, ...]) -> None:
+        """Report each contact that is used and not known, except those under an `ignored` prefix."""
         reported: set[tuple[Place, str]] = set()
         for formula, scope, owner in self._uses:
             for name in formula.contacts:
                 if name in scope.arguments or (contact := scope.contact(name)) in known:
                     continue
-                if contact.startswith(excused) or (formula.text.place, name) in reported:
+                if contact.startswith(ignored) or (formula.text.place, name) in reported:
                     continue
                 reported.add((formula.text.place, name))
                 place = formula.place_of(name)

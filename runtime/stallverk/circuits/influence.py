@@ -16,6 +16,8 @@ Move = tuple[str, bool]
 
 
 class Influence:
+    """Which picks and drops in a network can lead to which others."""
+
     def __init__(self, network: Network) -> None:
         self._read: dict[str, list[tuple[str, bool]]] = {}
         self._readers: dict[str, list[tuple[str, bool]]] = {}

@@ -42,7 +42,7 @@ def read_group_file(path: Path, problems: Problems) -> GroupFile | None:
 
 
 def collect_groups(first: GroupFile, path: Path, problems: Problems) -> dict[Text, Group]:
-    """Each file is read once, however many include it."""
+    """The groups of a file and of all that it includes. Each file is read once."""
     groups: dict[Text, Group] = {}
     names: dict[str, Text] = {}
     seen = {path.resolve()}

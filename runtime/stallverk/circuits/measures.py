@@ -22,7 +22,10 @@ _TEXT_IN_ENTRY = 500
 
 @dataclass
 class Size:
-    """`entries` are names of any kind. `uses` says how often the circuit of each parameter is copied."""
+    """The size of an expanded group.
+
+    `entries` are names of any kind. `uses` says how often the circuit of each parameter is copied.
+    """
 
     entries: int = 0
     contacts: int = 0
@@ -45,7 +48,7 @@ class Size:
 
 
 def measure_groups(groups: Mapping[str, Group], problems: Problems) -> dict[str, Size]:
-    """Groups that cannot be expanded are reported and left out."""
+    """The size of each group. Groups that cannot be expanded are reported and left out."""
     sizes: dict[str, Size | None] = {}
     too_deep = f"groups are nested deeper than the limit of {MOST_GROUP_NESTING}"
 

@@ -43,7 +43,10 @@ class Element:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Relay(Element):
-    """`feeds` is (coil,) if plain, (pick, drop) if latching, and (plus, minus) if three-position."""
+    """A relay as written.
+
+    `feeds` is (coil,) if plain, (pick, drop) if latching, and (plus, minus) if three-position.
+    """
 
     kind: Literal["plain", "latching", "three-position"]
     feeds: tuple[Expr, ...]
@@ -70,7 +73,10 @@ class Claim:
 
 @dataclass(frozen=True, slots=True)
 class Rung:
-    """The contact follows the feed, once they have differed without a break for the delay."""
+    """One step of a scan.
+
+    The contact follows the feed, once they have differed without a break for the delay.
+    """
 
     contact: str
     feed: Expr
@@ -82,7 +88,7 @@ class Rung:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Durations are in nanoseconds. `outputs` names relay contacts."""
+    """A station's compiled logic. Durations are in nanoseconds. `outputs` names relay contacts."""
 
     scan: int
     inputs: Mapping[str, Element]
@@ -130,7 +136,7 @@ class Network:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes with the relay logic, but not with descriptions, invariants or the file's layout."""
+        """A digest of the relay logic. Descriptions, invariants and the file's layout do not affect it."""
         digest = hashlib.sha256()
         for relay in self.relays:
             feeds = [render(feed) for feed in relay.feeds]

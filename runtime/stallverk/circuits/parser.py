@@ -34,7 +34,7 @@ class Formula:
 
 
 def parse(text: Text) -> Formula:
-    """Raises `DocumentError` at the first token that cannot be."""
+    """Parse a circuit. Raises `DocumentError` at the first token that is wrong."""
     parser = _Parser(text)
     return Formula(parser.whole(), text, tuple(parser.contacts), parser.looks_back)
 
@@ -46,6 +46,8 @@ def words_of(text: str) -> list[str]:
 
 @dataclass(frozen=True)
 class FormulaShape:
+    """The shape that reads a circuit from a file."""
+
     may_look_back: bool = False
 
     def read(self, node: Node, problems: Problems) -> Formula | None:

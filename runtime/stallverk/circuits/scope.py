@@ -18,7 +18,7 @@ from .syntax import Circuits
 
 
 @dataclass(frozen=True)
-class Written:
+class TextArgument:
     """An argument as text. It becomes a circuit, a name or a duration where the group uses it."""
 
     text: Text
@@ -26,11 +26,13 @@ class Written:
 
 
 # Wiring that is generated passes circuits and nanoseconds; a file passes text.
-Argument: TypeAlias = Expr | int | Written
+Argument: TypeAlias = Expr | int | TextArgument
 
 
 @dataclass(eq=False)
 class Scope:
+    """One instance of a relay group: its prefix, its own names and its arguments."""
+
     prefix: str = ""
     title: str = ""
     own: frozenset[str] = frozenset()
@@ -57,7 +59,7 @@ class Scope:
         if head not in self.arguments and head[-1:] in ("+", "-"):
             head, dot, rest = head[:-1], head[-1], dot + rest
         argument = self.arguments.get(head)
-        if isinstance(argument, Written):
+        if isinstance(argument, TextArgument):
             return argument.scope.contact(argument.text + dot + rest)
         return argument + dot + rest if isinstance(argument, str) else str(name)
 

@@ -8,7 +8,7 @@ import typer
 from ._common import StationArgument, refuse
 
 if TYPE_CHECKING:
-    from stallverk.panel.opcua.model import Model
+    from stallverk.panel.opcua.model import NodeModel
 
 command = typer.Typer(help="Write a station's OPC UA nodes for an HMI's tools.", no_args_is_help=True)
 
@@ -40,7 +40,7 @@ def tags(station: StationArgument, io: _Map = None, output: _Output = "") -> Non
     _write(text.getvalue(), output)
 
 
-def _model(station: str, io: str | None) -> Model:
+def _model(station: str, io: str | None) -> NodeModel:
     from stallverk.panel.opcua.catalogue import station_model
 
     from ._wired import load_wired

@@ -9,7 +9,7 @@ import typer
 from ._common import FAILED, UNDECIDED, StationArgument, refuse
 
 if TYPE_CHECKING:
-    from stallverk.proof import Proof, Report, Result
+    from stallverk.proof import Proof, ProofReport, PropertyResult
 
 _VERDICTS = ("proved", "violated", "undecided")
 _PROGRESS_EVERY = 5
@@ -77,12 +77,12 @@ def command(
     raise typer.Exit({"proved": 0, "violated": FAILED, "undecided": UNDECIDED}[report.verdict])
 
 
-async def _watch(proof: Proof, timeout: float, quiet: bool) -> Report:
+async def _watch(proof: Proof, timeout: float, quiet: bool) -> ProofReport:
     """Show progress. An interrupted proof stops its model checkers, and reports what it has."""
     import asyncio
     import signal
 
-    def show(result: Result) -> None:
+    def show(result: PropertyResult) -> None:
         if result.verdict == "proved" and not quiet:
             _print(result, None)
 
@@ -94,26 +94,27 @@ async def _watch(proof: Proof, timeout: float, quiet: bool) -> Report:
     return proof.report if running.cancelled() else running.result()
 
 
-def _tally(report: Report) -> str:
+def _tally(report: ProofReport) -> str:
     verdicts = [result.verdict for result in report.results.values()]
     return ", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in _VERDICTS if verdict in verdicts)
 
 
-def _print(result: Result, scenario: Path | None) -> None:
+def _print(result: PropertyResult, scenario: Path | None) -> None:
     lines = [result.reason] if result.reason else []
     lines += [
-        f"{number}. {step}" for number, step in enumerate(result.story.steps if result.story else (), 1)
+        f"{number}. {step}"
+        for number, step in enumerate(result.counterexample.steps if result.counterexample else (), 1)
     ]
     lines += [f"saved as {scenario}"] if scenario else []
     print(f"{result.verdict:10} {result.property.name}", *lines, sep="\n" + " " * 13, flush=True)
 
 
-def _entry(result: Result, scenario: Path | None) -> dict[str, Any]:
+def _entry(result: PropertyResult, scenario: Path | None) -> dict[str, Any]:
     return {
         "name": result.property.name,
         "kind": result.property.kind,
         "verdict": result.verdict,
         "reason": result.reason,
-        "steps": result.story.steps if result.story else [],
+        "steps": result.counterexample.steps if result.counterexample else [],
         "scenario": str(scenario) if scenario else None,
     }

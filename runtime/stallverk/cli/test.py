@@ -10,7 +10,7 @@ import typer
 from ._common import FAILED, StationArgument, refuse
 
 if TYPE_CHECKING:
-    from stallverk.exchange.junit import Result
+    from stallverk.exchange.junit import ScenarioResult
     from stallverk.opcua.login import Login
     from stallverk.simulation import Scenario
     from stallverk.station import Station
@@ -101,22 +101,22 @@ def _password(user: str, file: Path | None) -> str:
     return password
 
 
-def _judged(scenario: Scenario, began: float, fault: Exception | None, covered: float = 0) -> Result:
+def _judged(scenario: Scenario, began: float, fault: Exception | None, covered: float = 0) -> ScenarioResult:
     """Print one scenario's result. `covered` is its virtual time."""
-    from stallverk.exchange.junit import Result
+    from stallverk.exchange.junit import ScenarioResult
     from stallverk.simulation import ScenarioFailed
 
     name, file, seconds = scenario.name, scenario.place.source.name, time.monotonic() - began
     if fault is None:
         print(f"ok    {name} ({covered or seconds:.1f} s)", flush=True)
-        return Result(name, file, seconds)
+        return ScenarioResult(name, file, seconds)
     print(f"FAIL  {name}\n{fault}", flush=True)
-    return Result(
+    return ScenarioResult(
         name, file, seconds, "failure" if isinstance(fault, ScenarioFailed) else "error", str(fault)
     )
 
 
-def _simulate(station: Station, scenario: Scenario) -> Result:
+def _simulate(station: Station, scenario: Scenario) -> ScenarioResult:
     from stallverk.simulation import ScenarioFailed, run_in_virtual_time
 
     began = time.monotonic()
@@ -126,18 +126,18 @@ def _simulate(station: Station, scenario: Scenario) -> Result:
         return _judged(scenario, began, failure)
 
 
-def _work(station: Station, scenarios: list[Scenario], url: str, login: Login) -> list[Result]:
+def _work(station: Station, scenarios: list[Scenario], url: str, login: Login) -> list[ScenarioResult]:
     import asyncio
 
     from stallverk.documents import BadValue
-    from stallverk.exchange.junit import Result
+    from stallverk.exchange.junit import ScenarioResult
     from stallverk.rig.login import CONNECTION_FAULTS, cause_of
     from stallverk.rig.remote import refuse_simulated_steps, remote_rig
     from stallverk.simulation import ScenarioFailed
     from stallverk.system.signals import on_stop_signal
 
     refuse_simulated_steps(station, scenarios)
-    results: list[Result] = []
+    results: list[ScenarioResult] = []
     began: float | None = None
 
     async def work() -> None:
@@ -168,4 +168,4 @@ def _work(station: Station, scenarios: list[Scenario], url: str, login: Login) -
         for scenario in scenarios[len(results) :][:1]:
             results.append(_judged(scenario, began, ConnectionError(f"{url}: {cause}")))
     rest = scenarios[len(results) :]
-    return results + [Result(s.name, s.place.source.name, 0, "skipped", "not run") for s in rest]
+    return results + [ScenarioResult(s.name, s.place.source.name, 0, "skipped", "not run") for s in rest]

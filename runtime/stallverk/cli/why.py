@@ -65,10 +65,10 @@ def command(
         elif state:
             answer = asdict(_from_journal(station, state, at, name, every_relay).ask(name, kind))
         else:
-            from stallverk.simulation.watched import rehearse
+            from stallverk.simulation.recording import simulate_steps
             from stallverk.station import load
 
-            simulation, failure = rehearse(load(station), scenario, after or [])
+            simulation, failure = simulate_steps(load(station), scenario, after or [])
             answer = asdict(simulation.explainer(every_relay).ask(name, kind))
     except BadValue as error:
         refuse(str(error))
@@ -97,13 +97,13 @@ def _from_journal(station: str, state: str, at: str, name: str, every_relay: boo
     from stallverk.executor.journal import Journal, JournalError
     from stallverk.executor.journal.export import parse_time
     from stallverk.executor.journal.stretches import read_stretches
-    from stallverk.explain import concerned, recall
+    from stallverk.explain import contacts_explained, recall
     from stallverk.station import load
 
     loaded, when = load(station), parse_time(at) if at else math.inf
     try:
         with Journal(state) as journal:
-            stretches = read_stretches(journal, loaded, concerned(loaded, name), when)
+            stretches = read_stretches(journal, loaded, contacts_explained(loaded, name), when)
             return recall(loaded, stretches, when, every_relay)
     except JournalError as error:
         refuse(str(error))

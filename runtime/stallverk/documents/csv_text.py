@@ -10,7 +10,10 @@ _STARTS_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
 
 
 def as_cell(text: str) -> str:
-    """A leading apostrophe keeps a cell from being taken as a formula. `from_cell` takes it off."""
+    """Text as a CSV cell.
+
+    A leading apostrophe keeps a cell from being taken as a formula. `from_cell` takes it off.
+    """
     return (
         f"'{text}" if text.startswith(_STARTS_FORMULA) or text.lstrip().startswith(_STARTS_FORMULA) else text
     )

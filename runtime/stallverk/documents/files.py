@@ -27,7 +27,7 @@ _MARKS = (
 
 
 def bundled(folder: str) -> Path:
-    """`stations` or `io_maps`: inside the package in a wheel, at the top of a checkout."""
+    """A bundled folder. `stations` or `io_maps`: inside the package in a wheel, at the top of a checkout."""
     installed = _PACKAGE / "bundled" / folder
     return installed if installed.is_dir() else _PACKAGE.parent.parent / folder
 

@@ -9,7 +9,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def without_collection() -> Iterator[None]:
-    """It halves the time to build a large network, all of which is still in use afterwards."""
+    """Pause the garbage collector.
+
+    It halves the time to build a large network, all of which is still in use afterwards.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -55,6 +55,8 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
+    """One error or warning, with its place and a hint."""
+
     place: Place
     message: str
     hint: str = ""
@@ -75,7 +77,7 @@ class Problem:
 
 
 def _shortened(text: str) -> str:
-    """A message quotes the user's text, which may be of any length."""
+    """A message cut to length, since it quotes the user's text."""
     return text if len(text) <= _LONGEST_MESSAGE else f"{text[:200]} ... {text[-200:]}"
 
 
@@ -116,7 +118,7 @@ class Problems:
         self._budget = _SUGGESTION_BUDGET
 
     def add(self, *problems: Problem) -> None:
-        """Raises `DocumentError` once there are more errors than anyone would read."""
+        """Record problems. Raises `DocumentError` once there are more errors than anyone would read."""
         for problem in problems:
             self._distinct_errors += not problem.is_warning and problem not in self._found
             self._found[problem] = None

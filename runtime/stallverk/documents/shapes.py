@@ -29,6 +29,8 @@ _ADD_SPACE = "write 'key: value', with a space after the colon"
 
 
 class Shape(Protocol[T_co]):
+    """Reads one kind of value from a node, and gives its JSON Schema."""
+
     def read(self, node: Node, problems: Problems) -> T_co | None: ...
 
     def schema(self) -> Schema: ...

@@ -38,7 +38,7 @@ class Converted(Text):
 
 
 class Sheet(NamedTuple):
-    """Empty rows are left out, and so are the empty cells that end a row."""
+    """A table's header and rows. Empty rows are left out, and so are the empty cells that end a row."""
 
     header: list[Text]
     rows: list[list[Text]]
@@ -89,7 +89,7 @@ def _filled(cells: Sequence[T]) -> Sequence[T]:
 
 
 def _csv_rows(source: Source, delimiter: str, is_sure: bool = False) -> Iterator[list[Text]]:
-    """Quotes can be judged only when one `is_sure` of the delimiter."""
+    """The rows of a CSV file. Quotes can be judged only when one `is_sure` of the delimiter."""
     reader = csv.reader(io.StringIO(source.text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
     line = 1
     try:

@@ -87,13 +87,13 @@ def read_yaml(path: Path, problems: Problems) -> Node:
 
 
 def parse_yaml(source: Source, problems: Problems) -> Node:
-    """Duplicate keys go to `problems`; text that is not YAML at all raises `DocumentError`."""
+    """Parse YAML. Duplicate keys go to `problems`; text that is not YAML at all raises `DocumentError`."""
     if sum(map(source.text.count, _STARTS_ENTRY)) > MOST_ENTRIES:
         message = f"the file has more than the limit of {MOST_ENTRIES:,} lines and entries"
         raise DocumentError.at(Place(source), message)
     try:
         with without_collection():
-            return _TreeBuilder(source, problems).document()
+            return _YamlTreeBuilder(source, problems).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(source, error) from None
     except yaml.reader.ReaderError as error:
@@ -102,7 +102,10 @@ def parse_yaml(source: Source, problems: Problems) -> Node:
 
 
 def _with_plain_spaces(text: str) -> str:
-    """Nothing moves, so places still hold. A tab that indents a key is left to be refused."""
+    """The text with unusual spaces made plain.
+
+    Nothing moves, so places still hold. A tab that indents a key is left to be refused.
+    """
     for space in _ODD_SPACES:
         text = text.replace(space, " ")
     return _IDLE_TABS.sub(lambda tabs: " " * len(tabs[0]), text) if "\t" in text else text
@@ -135,7 +138,10 @@ def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> DocumentError:
 
 
 def _with_decimals(whole: Node, rest: Node) -> Text | None:
-    """Inside braces, YAML takes the comma of `1,5 s` to start a key `5 s` that has no value."""
+    """A number rejoined with its decimals.
+
+    Inside braces, YAML takes the comma of `1,5 s` to start a key `5 s` that has no value.
+    """
     if not (
         isinstance(whole, Text) and isinstance(rest, Text) and whole.isdigit() and _DECIMALS.fullmatch(rest)
     ):
@@ -146,7 +152,7 @@ def _with_decimals(whole: Node, rest: Node) -> Text | None:
     return Text.at(f"{whole},{rest}", Place(source, line, column, len(whole) + 1 + len(rest)))
 
 
-class _TreeBuilder:
+class _YamlTreeBuilder:
     def __init__(self, source: Source, problems: Problems) -> None:
         self._source = source
         self._problems = problems

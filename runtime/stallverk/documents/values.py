@@ -58,7 +58,7 @@ def as_yaml(text: str) -> str:
 
 
 def parse_duration(text: str) -> int:
-    """Nanoseconds. A decimal comma is taken, except where it could be a thousands separator."""
+    """A duration in nanoseconds. A decimal comma is taken, except where it could part thousands."""
     match = _DURATION.fullmatch(text.strip())
     if not match:
         raise BadValue(f"bad duration '{text}'", "write a number and a unit, such as 250ms, 1.5s or 1min")

@@ -10,8 +10,8 @@ from statistics import fmean
 
 from .columns import draw_runs
 from .rows import Rows, assign_rows
-from .shapes import Box, Line, Spot
-from .skeleton import Port, Skeleton
+from .shapes import Box, Polyline, Spot
+from .skeleton import NodePort, TrackSkeleton
 from .stacking import Stacker
 from .sweep import Sweep
 
@@ -23,7 +23,7 @@ _USUAL_SWEEPS = 12
 _WIDTH_OF_A_STEP = 70
 
 
-def arrange(skeleton: Skeleton) -> dict[Port, Line]:
+def arrange(skeleton: TrackSkeleton) -> dict[NodePort, Polyline]:
     """The line of each run, by its start."""
     tries = max(4, _EFFORT // len(skeleton.runs))
     starts: list[tuple[Stacker, Rows]] = []
@@ -65,16 +65,16 @@ def _improve(stacker: Stacker, best: Rows, tries: int) -> Rows:
     return best
 
 
-def _drawings(rows: Rows) -> Iterator[dict[Port, Line] | None]:
-    """Handsomest first. The last cannot fail, as all its gaps follow the sweep."""
+def _drawings(rows: Rows) -> Iterator[dict[NodePort, Polyline] | None]:
+    """The possible drawings, the best first. The last cannot fail, as all its gaps follow the sweep."""
     yield draw_runs(rows, rigid=True)
     yield draw_runs(rows, rigid=False)
     if stepped := assign_rows(rows.sweep, rows.stacking, may_slant=False):
         yield draw_runs(stepped, rigid=False)
 
 
-def _first_track_on_top(skeleton: Skeleton, lines: dict[Port, Line]) -> dict[Port, Line]:
-    """A plan and its mirror image are equally good, so the order of the file decides."""
+def _first_track_on_top(skeleton: TrackSkeleton, lines: dict[NodePort, Polyline]) -> dict[NodePort, Polyline]:
+    """The plan or its mirror image, whichever has the file's first track on top."""
     listed = {name: number for number, name in enumerate(skeleton.layout.pieces)}
     tracks = [
         (listed[leg.piece.name], lines[run.start].main_stretch[0].y)
@@ -85,4 +85,4 @@ def _first_track_on_top(skeleton: Skeleton, lines: dict[Port, Line]) -> dict[Por
     middle = fmean(number for number, _ in tracks) if tracks else 0
     if sum((number - middle) * y for number, y in tracks) >= 0:
         return lines
-    return {start: Line(Spot(x, -y) for x, y in line.spots) for start, line in lines.items()}
+    return {start: Polyline(Spot(x, -y) for x, y in line.spots) for start, line in lines.items()}

@@ -10,7 +10,7 @@ from stallverk import circuits
 from stallverk.circuits import Relay, contacts_of
 from stallverk.station import Station
 
-from .circuit import Circuits
+from .circuit import CircuitDrawer
 from .markup import add, stylesheet
 
 _KEY = (
@@ -25,7 +25,10 @@ _KEY = (
 def write_book(
     station: Station, plan: Element | None, is_up: Callable[[str], bool], relays: Sequence[Relay]
 ) -> str:
-    """`is_up` gives the normal state. A contact is a link if its relay is among `relays`."""
+    """The circuit book as HTML.
+
+    `is_up` gives the normal state. A contact is a hyperlink if its relay is among `relays`.
+    """
     network = station.network
     numbers = {contact: number for number, relay in enumerate(relays, 1) for contact in relay.contacts}
     readers: defaultdict[str, set[int]] = defaultdict(set)
@@ -52,7 +55,9 @@ def write_book(
             for number in sorted(to):
                 add(line, "a", "", str(number), href=f"#c{number}").tail = " "
 
-    drawings = Circuits(network, is_up, lambda contact: f"#c{numbers[contact]}" if contact in numbers else "")
+    drawings = CircuitDrawer(
+        network, is_up, lambda contact: f"#c{numbers[contact]}" if contact in numbers else ""
+    )
     sheets = add(body, "main")
     for number, relay in enumerate(relays, 1):
         sheet = add(sheets, "section", id=f"c{number}")

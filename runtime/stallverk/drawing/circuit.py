@@ -32,8 +32,11 @@ _FEEDS = {"plain": ("",), "latching": ("pick", "drop"), "three-position": ("plus
 
 
 @dataclass(frozen=True)
-class _Part:
-    """Current enters at the top and leaves at the bottom, both at x = 0, and the rest lies to the right."""
+class _CircuitPart:
+    """A contact or a bracket, with its size.
+
+    Current enters at the top and leaves at the bottom, both at x = 0, and the rest lies to the right.
+    """
 
     width: float
     height: float
@@ -44,11 +47,14 @@ def _wire(parent: Element, shape: str) -> None:
     add(parent, "path", "wire", d=shape)
 
 
-class Circuits:
-    """`is_up` gives the normal state. `link` gives the address of a contact's own circuit, if it has one."""
+class CircuitDrawer:
+    """Draws the circuits of a network.
 
-    def __init__(self, network: Network, is_up: Callable[[str], bool], link: Callable[[str], str]) -> None:
-        self._network, self._is_up, self._link = network, is_up, link
+    `is_up` gives the normal state. `href` gives the address of a contact's own circuit, if it has one.
+    """
+
+    def __init__(self, network: Network, is_up: Callable[[str], bool], href: Callable[[str], str]) -> None:
+        self._network, self._is_up, self._href = network, is_up, href
 
     def draw(self, relay: Relay) -> Element:
         svg = picture("circuit")
@@ -80,7 +86,10 @@ class Circuits:
         return 32 + max(text_width(name, _FONT * 1.12), text_width(note, _FONT))
 
     def _arrow(self, parent: Element, contact: str, x: float, y: float) -> None:
-        """A latching relay's arrow stands on a bar. A button or switch has a knob, an input a square."""
+        """Draw a contact's symbol.
+
+        A latching relay's arrow stands on a bar. A button or switch has a knob, an input a square.
+        """
         way = -1 if self._is_up(contact) else 1
         shape = f"M{x} {y - 7 * way}v{14 * way}m-3.5 {-5 * way}l3.5 {5 * way}l3.5 {-5 * way}"
         relay = self._network.relay_of.get(contact)
@@ -92,8 +101,11 @@ class Circuits:
         elif not relay:
             add(parent, "rect", "knob", x=x - 3, y=y - 6 * way - 3, width=6, height=6)
 
-    def _part(self, expr: Expr, front: bool) -> _Part:
-        """Only a contact can be inverted, so `not` moves inwards, and series and parallel change places."""
+    def _part(self, expr: Expr, front: bool) -> _CircuitPart:
+        """Lay a circuit out.
+
+        Only a contact can be inverted, so `not` moves inwards, and series and parallel change places.
+        """
         if isinstance(expr, Not):
             return self._part(expr.term, not front)
         if isinstance(expr, str):
@@ -103,12 +115,12 @@ class Circuits:
             return _series(parts) if isinstance(expr, And) == front else _parallel(parts)
         return _strap(expr == front)
 
-    def _contact(self, contact: str, front: bool) -> _Part:
+    def _contact(self, contact: str, front: bool) -> _CircuitPart:
         name = shortened(contact, _LONGEST_NAME)
         width = 32 + text_width(name, _FONT)
 
         def draw(parent: Element, x: float, y: float) -> None:
-            address = self._link(contact)
+            address = self._href(contact)
             group = add(
                 parent, "a" if address else "g", "contact", data_contact=contact, data_front=int(front)
             )
@@ -123,30 +135,30 @@ class Circuits:
             self._arrow(group, contact, x + 21, middle)
             add(group, "text", "", name, x=x + 30, y=middle + 4)
 
-        return _Part(width, _STEP, draw)
+        return _CircuitPart(width, _STEP, draw)
 
 
-def _strap(is_closed: bool) -> _Part:
+def _strap(is_closed: bool) -> _CircuitPart:
     def draw(parent: Element, x: float, y: float) -> None:
         group = add(parent, "g", data_join="series" if is_closed else "parallel")
         _wire(group, f"M{x} {y}v{_STEP}" if is_closed else f"M{x} {y}v6m0 14v6")
         add(group, "text", "note", "always fed" if is_closed else "never fed", x=x + 10, y=y + 17)
 
-    return _Part(90, _STEP, draw)
+    return _CircuitPart(90, _STEP, draw)
 
 
-def _series(parts: list[_Part]) -> _Part:
+def _series(parts: list[_CircuitPart]) -> _CircuitPart:
     def draw(parent: Element, x: float, y: float) -> None:
         group = add(parent, "g", data_join="series")
         for part in parts:
             part.draw(group, x, y)
             y += part.height
 
-    return _Part(max(part.width for part in parts), sum(part.height for part in parts), draw)
+    return _CircuitPart(max(part.width for part in parts), sum(part.height for part in parts), draw)
 
 
-def _parallel(parts: list[_Part]) -> _Part:
-    tiers: list[list[_Part]] = [[]]
+def _parallel(parts: list[_CircuitPart]) -> _CircuitPart:
+    tiers: list[list[_CircuitPart]] = [[]]
     for part in parts:
         if tiers[-1] and sum(other.width + _LEFT + 8 for other in [*tiers[-1], part]) > _WIDEST:
             tiers.append([])
@@ -172,4 +184,4 @@ def _parallel(parts: list[_Part]) -> _Part:
                 left += part.width + _LEFT + 8
             top += height
 
-    return _Part(widest + 4 * is_tiered, total, draw)
+    return _CircuitPart(widest + 4 * is_tiered, total, draw)

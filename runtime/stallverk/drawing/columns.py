@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 from .measures import CURVE, GAP, HALF_ROW, RUN
 from .rows import Rows
-from .shapes import Line, Spot
-from .skeleton import Port
+from .shapes import Polyline, Spot
+from .skeleton import NodePort
 from .solvers import Gap, spread
 
 _SCISSORS_RUN = 48
 _LONGEST_EXTENSION = 400
 
 
-class _Tenant(NamedTuple):
+class _RowSpan(NamedTuple):
     """Something that takes up a stretch of one row. Each end is a node and a distance from it."""
 
     time: int
@@ -25,7 +25,7 @@ class _Tenant(NamedTuple):
     right: tuple[int, float]
 
 
-def draw_runs(rows: Rows, rigid: bool) -> dict[Port, Line] | None:
+def draw_runs(rows: Rows, rigid: bool) -> dict[NodePort, Polyline] | None:
     """Each run's line, by its start. If `rigid`, all diagonals are equally steep."""
     sweep = rows.sweep
     xs = spread(len(sweep.kinds), [*_lengths(rows, rigid), *_clearances(rows), *_flyovers(rows)])
@@ -42,7 +42,7 @@ def draw_runs(rows: Rows, rigid: bool) -> dict[Port, Line] | None:
                 x += -CURVE if rightwards else CURVE
                 line += [Spot(x, y + down), Spot(x, spots[0].y - down)]
             line += spots
-        lines[start] = Line(line)
+        lines[start] = Polyline(line)
     return lines
 
 
@@ -82,15 +82,15 @@ def _lengths(rows: Rows, rigid: bool) -> Iterator[Gap]:
 
 
 def _clearances(rows: Rows) -> Iterator[Gap]:
-    for tenants in _tenants(rows).values():
-        for one, other in pairwise(sorted(tenants, key=lambda tenant: tenant.time)):
+    for spans in _row_spans(rows).values():
+        for one, other in pairwise(sorted(spans, key=lambda span: span.time)):
             (before, reach), (after, setback) = one.right, other.left
             if before != after:
                 yield Gap(before, after, reach - setback + GAP)
 
 
 def _flyovers(rows: Rows) -> Iterator[Gap]:
-    """A diagonal that has to pass over other tracks does so clear of their junctions."""
+    """The gaps that keep a diagonal clear of the junctions of tracks that it passes over."""
     sweep = rows.sweep
     for number in rows.stacking.flying:
         end = sweep.edges[number].right
@@ -104,10 +104,10 @@ def _flyovers(rows: Rows) -> Iterator[Gap]:
             yield Gap(end.node, edge.right.node, RUN * abs(rows.climb(passed, edge.right)) + 3 * GAP)
 
 
-def _tenants(rows: Rows) -> dict[int, list[_Tenant]]:
+def _row_spans(rows: Rows) -> dict[int, list[_RowSpan]]:
     sweep = rows.sweep
     time = {node: index for index, node in enumerate(sweep.nodes)}
-    tenants: defaultdict[int, list[_Tenant]] = defaultdict(list)
+    spans: defaultdict[int, list[_RowSpan]] = defaultdict(list)
 
     def slant(node: int, start: int, stop: int, run: float, when: int) -> None:
         flown_over = (
@@ -116,7 +116,7 @@ def _tenants(rows: Rows) -> dict[int, list[_Tenant]]:
         for step in range(1, abs(stop - start)):
             place, row = (node, step * run), start + step * (1 if stop > start else -1)
             if row not in flown_over:
-                tenants[row].append(_Tenant(when, place, place))
+                spans[row].append(_RowSpan(when, place, place))
 
     def overhang(node: int) -> float:
         kind = sweep.kinds[node]
@@ -132,13 +132,13 @@ def _tenants(rows: Rows) -> dict[int, list[_Tenant]]:
         slant(left, row + first, row, RUN, time[left])
         slant(right, row + last, row, -RUN, time[right])
         ends = (left, abs(first) * RUN - overhang(left)), (right, overhang(right) - abs(last) * RUN)
-        tenants[row].append(_Tenant(time[left], *ends))
+        spans[row].append(_RowSpan(time[left], *ends))
     for node, upper, lower in rows.stacking.forks:
         if sweep.kinds[node] == "turn" and not {upper, lower} & rows.stacking.flying:
             place = node, CURVE if sweep.arriving[node] else -CURVE
             for row in range(rows.of_edge[upper] + 1, rows.of_edge[lower]):
-                tenants[row].append(_Tenant(time[node], place, place))
-    return tenants
+                spans[row].append(_RowSpan(time[node], place, place))
+    return spans
 
 
 def _is_followed(rows: Rows, number: int, start: int, stop: int) -> bool:
@@ -150,10 +150,10 @@ def _is_followed(rows: Rows, number: int, start: int, stop: int) -> bool:
 
 
 def _align_line_ends(rows: Rows, xs: list[float]) -> None:
-    """Lines that end near the edge of the plan are drawn out to it."""
+    """Extend the lines that end near the edge of the plan out to it."""
     kinds, leftmost, rightmost = rows.sweep.kinds, min(xs), max(xs)
-    for tenants in _tenants(rows).values():
-        first, last = min(tenants).left[0], max(tenants).right[0]
+    for spans in _row_spans(rows).values():
+        first, last = min(spans).left[0], max(spans).right[0]
         for node, edge in ((first, leftmost), (last, rightmost)):
             if kinds[node] == "line" and abs(xs[node] - edge) < _LONGEST_EXTENSION:
                 xs[node] = edge

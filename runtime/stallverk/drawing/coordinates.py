@@ -11,14 +11,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .measures import HALF_ROW, ROW, RUN
-from .shapes import Line, Spot
-from .skeleton import Port, Run, Skeleton
+from .shapes import Polyline, Spot
+from .skeleton import NodePort, TrackRun, TrackSkeleton
 from .solvers import Gap, spread
 
 _LEAST_STEP = 4
 
 
-class _Stop(NamedTuple):
+class _Waypoint(NamedTuple):
     """The middle of a piece, the level track that it needs on either side, and more to leave before it."""
 
     spot: Spot
@@ -26,8 +26,8 @@ class _Stop(NamedTuple):
     lead: float = 0
 
 
-def follow_coordinates(skeleton: Skeleton) -> dict[Port, Line] | None:
-    """None unless every piece has a place of its own, and those places make a plan."""
+def follow_coordinates(skeleton: TrackSkeleton) -> dict[NodePort, Polyline] | None:
+    """The line of each run. None unless every piece has a place of its own, and those make a plan."""
     pieces = skeleton.layout.pieces
     given = {name: Spot(*piece.xy) for name, piece in pieces.items() if piece.xy}
     places = {piece.slip or name: piece.xy for name, piece in pieces.items()}
@@ -77,29 +77,32 @@ def follow_coordinates(skeleton: Skeleton) -> dict[Port, Line] | None:
     return lines if _are_junctions_sound(skeleton, lines) and not _overlap(lines) else None
 
 
-def _stops(skeleton: Skeleton, run: Run, given: dict[str, Spot]) -> list[_Stop]:
+def _stops(skeleton: TrackSkeleton, run: TrackRun, given: dict[str, Spot]) -> list[_Waypoint]:
     first, last = (
-        [_Stop(given[end.piece], skeleton.room_for_port(port))]
+        [_Waypoint(given[end.piece], skeleton.room_for_port(port))]
         if (end := skeleton.nodes[port.node].ends.get(port.side))
         else []
         for port in (run.start, run.stop)
     )
-    middles = [_Stop(given[leg.piece.name], skeleton.room_for_piece(leg.piece) / 2) for leg in run.legs]
+    middles = [_Waypoint(given[leg.piece.name], skeleton.room_for_piece(leg.piece) / 2) for leg in run.legs]
     stops = [*first, *middles, *last]
     if first and last and run.may_slant and len({stop.spot.y for stop in stops}) == len(stops):
         return [*first, *last]  # a crossover, with any track in it on the slant
     return stops
 
 
-def _slopes(stops: list[_Stop], index: int) -> bool:
+def _slopes(stops: list[_Waypoint], index: int) -> bool:
     if not 0 < index < len(stops) - 1:
         return False
     before, here, after = (stop.spot for stop in stops[index - 1 : index + 2])
     return (here.y - before.y) * (after.y - here.y) > 0 and (here.x - before.x) * (after.x - here.x) > 0
 
 
-def _without_steps(run: Run, stops: list[_Stop], rows: set[float]) -> list[_Stop]:
-    """A piece on a slope gets no row of its own, which would make a staircase and widen every diagonal."""
+def _without_steps(run: TrackRun, stops: list[_Waypoint], rows: set[float]) -> list[_Waypoint]:
+    """The waypoints, without those on a slope.
+
+    A piece on a slope gets no row of its own, which would make a staircase and widen every diagonal.
+    """
     steps = {n for n, stop in enumerate(stops) if _slopes(stops, n) and stop.spot.y not in rows}
     if steps and len(steps) == len(run.legs):
         steps.discard(len(stops) // 2)  # signals and names need some level track
@@ -113,16 +116,16 @@ def _without_steps(run: Run, stops: list[_Stop], rows: set[float]) -> list[_Stop
     return kept
 
 
-def _way_out(skeleton: Skeleton, port: Port, given: dict[str, Spot]) -> int:
+def _way_out(skeleton: TrackSkeleton, port: NodePort, given: dict[str, Spot]) -> int:
     """Whether a junction's port faces right (1) or left (-1), judged by a neighbour of the junction."""
     for side, end in skeleton.nodes[port.node].ends.items():
         if neighbours := skeleton.layout.ways_on(end):
             is_right = given[neighbours[0].piece.name].x > given[end.piece].x
-            return 1 if is_right == (Port(port.node, side).is_far == port.is_far) else -1
+            return 1 if is_right == (NodePort(port.node, side).is_far == port.is_far) else -1
     return 1 if port.is_far else -1
 
 
-def _joined(spots: list[Spot], starts_at_fork: bool, stops_at_fork: bool) -> Line:
+def _joined(spots: list[Spot], starts_at_fork: bool, stops_at_fork: bool) -> Polyline:
     """Level track and diagonals through the spots. A diagonal lies next to a fork, so that its legs part."""
     line = spots[:1]
     # Where track doubles back, level track both ways would lie on itself and look like a siding.
@@ -141,10 +144,10 @@ def _joined(spots: list[Spot], starts_at_fork: bool, stops_at_fork: bool) -> Lin
         before = 0 if early else 1 - share if late else (1 - share) / 2
         line.append(Spot(one.towards(other, before).x, one.y))
         line += [Spot(one.towards(other, before + share).x, other.y), other]
-    return Line(line)
+    return Polyline(line)
 
 
-def _overlap(lines: dict[Port, Line]) -> bool:
+def _overlap(lines: dict[NodePort, Polyline]) -> bool:
     """Whether one level track lies on another."""
     level = sorted(
         (one.y, *sorted((one.x, other.x)))
@@ -155,11 +158,11 @@ def _overlap(lines: dict[Port, Line]) -> bool:
     return any(y == row and left < right - 1 for (y, _, right), (row, left, _) in pairwise(level))
 
 
-def _are_junctions_sound(skeleton: Skeleton, lines: dict[Port, Line]) -> bool:
+def _are_junctions_sound(skeleton: TrackSkeleton, lines: dict[NodePort, Polyline]) -> bool:
     """Whether each junction's legs leave it in different directions, and on the sides where they belong."""
     for number, node in enumerate(skeleton.nodes):
         directions, is_turned = set(), set()
-        for port in (Port(number, side) for side in node.ends):
+        for port in (NodePort(number, side) for side in node.ends):
             run = skeleton.run_at[port]
             line = lines[run.start] if run.start == port else lines[run.start].reversed()
             (x, y), (centre_x, centre_y) = line.at(10), line.spots[0]

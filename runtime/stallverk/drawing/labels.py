@@ -7,15 +7,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain, combinations
 
-from .shapes import Box, Line, Spot, intersection
+from .shapes import Box, Polyline, Spot, intersection
 
 _CELL = 100
 _BRIDGE = 15
 _TRACK_CLEARANCE = 5
 
 
-class Page:
-    def __init__(self, lines: Iterable[Line]) -> None:
+class LabelPlacer:
+    """Knows which parts of the page are taken by tracks, symbols and names."""
+
+    def __init__(self, lines: Iterable[Polyline]) -> None:
         self._stretches: defaultdict[tuple[int, int], list[tuple[Spot, Spot]]] = defaultdict(list)
         self._boxes: defaultdict[tuple[int, int], list[Box]] = defaultdict(list)
         self._spots: list[Spot] = []
@@ -29,7 +31,7 @@ class Page:
     def extent(self) -> Box:
         return Box.holding(self._spots)
 
-    def flyovers(self) -> list[Line]:
+    def flyovers(self) -> list[Polyline]:
         """Where two tracks cross with no crossing: for each, a short line along the one that slants."""
         found = {}
         for stretches in self._stretches.values():
@@ -37,7 +39,7 @@ class Page:
                 under, over = sorted(pair, key=lambda stretch: abs(stretch[0].y - stretch[1].y))
                 if (share := intersection(over, under)) is not None:
                     reach = _BRIDGE / math.dist(*over)
-                    found[pair] = Line(over[0].towards(over[1], share + way * reach) for way in (-1, 1))
+                    found[pair] = Polyline(over[0].towards(over[1], share + way * reach) for way in (-1, 1))
         return list(found.values())
 
     def take(self, box: Box) -> Box:
@@ -47,7 +49,10 @@ class Page:
         return box
 
     def clashes(self, box: Box, on_track: bool = False) -> int:
-        """A box that is `on_track` may cover a level track that runs through its middle."""
+        """How much is in a box's way.
+
+        A box that is `on_track` may cover a level track that runs through its middle.
+        """
         wide = box.grown(_TRACK_CLEARANCE)
         cells = list(_cells(wide))
         boxes = {other for cell in cells for other in self._boxes[cell] if other.overlaps(box)}
@@ -60,10 +65,10 @@ class Page:
         }
         return 2 * len(boxes) + len(stretches)
 
-    def place(self, wishes: list[Box]) -> Box:
-        """The first wish that is free, or else the nearest free place, or else the least bad."""
+    def place(self, candidates: list[Box]) -> Box:
+        """Take the first candidate that is free, or else the nearest free place, or else the least bad."""
         tried: list[tuple[int, int, Box]] = []
-        for box in chain(wishes, _around(wishes[0])):
+        for box in chain(candidates, _around(candidates[0])):
             if not (count := self.clashes(box)):
                 return self.take(box)
             tried.append((count, len(tried), box))

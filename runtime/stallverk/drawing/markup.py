@@ -17,7 +17,7 @@ def _written(value: object) -> str:
 
 
 def add(parent: Element, tag: str, kind: str = "", text: str = "", /, **attributes: object) -> Element:
-    """`kind` is the class. An underscore in an attribute's name becomes a hyphen."""
+    """Add a child element. `kind` is the class. An underscore in an attribute's name becomes a hyphen."""
     written = {name.replace("_", "-"): _written(value) for name, value in attributes.items()}
     child = SubElement(parent, tag, {"class": kind, **written} if kind else written)
     child.text = _written(text) or None
@@ -55,7 +55,7 @@ def as_text(svg: Element) -> str:
 
 
 def as_file(svg: Element) -> str:
-    """With its style inside it."""
+    """An SVG file, with its style inside it."""
     whole = Element(svg.tag, svg.attrib)
     add(whole, "style", "", stylesheet())
     whole.extend(svg)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from .skeleton import Port
+from .skeleton import NodePort
 from .solvers import Gap, Parities, spread
 from .stacking import Stacking
 from .sweep import Sweep
@@ -14,7 +14,10 @@ from .sweep import Sweep
 
 @dataclass(frozen=True)
 class Rows:
-    """An edge in `slanting` is one diagonal from node to node, and has no row. Nor has a turn."""
+    """The row of each node and edge.
+
+    An edge in `slanting` is one diagonal from node to node, and has no row. Nor has a turn.
+    """
 
     sweep: Sweep
     stacking: Stacking
@@ -26,7 +29,7 @@ class Rows:
     #: Lower is better: it grows with flyovers, turns, long diagonals and height.
     cost: float
 
-    def climb(self, edge: int, port: Port) -> int:
+    def climb(self, edge: int, port: NodePort) -> int:
         """From an edge's row to that of the node at one of its ends."""
         return 0 if self.sweep.kinds[port.node] == "turn" else self.of_node[port.node] - self.of_edge[edge]
 

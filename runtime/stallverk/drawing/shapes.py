@@ -78,7 +78,7 @@ def _lies_between(first: Spot, middle: Spot, last: Spot) -> bool:
     return math.dist(first, middle) + math.dist(middle, last) - math.dist(first, last) < 1e-6
 
 
-class Line:
+class Polyline:
     """Straight stretches, end to end."""
 
     def __init__(self, spots: Iterable[Spot]) -> None:
@@ -92,13 +92,13 @@ class Line:
         self.stretches = list(pairwise(self.spots))
         self.length = sum(math.dist(*stretch) for stretch in self.stretches)
 
-    def reversed(self) -> Line:
-        return Line(self.spots[::-1])
+    def reversed(self) -> Polyline:
+        return Polyline(self.spots[::-1])
 
     def at(self, distance: float) -> Spot:
         return self.part(0, distance).spots[-1]
 
-    def part(self, start: float, stop: float) -> Line:
+    def part(self, start: float, stop: float) -> Polyline:
         spots, passed = [], 0.0
         for first, second in self.stretches:
             length = math.dist(first, second)
@@ -106,7 +106,7 @@ class Line:
                 shares = max(0.0, (start - passed) / length), min(1.0, (stop - passed) / length)
                 spots += [first.towards(second, share) for share in shares]
             passed += length
-        return Line(spots or self.spots[-1:])
+        return Polyline(spots or self.spots[-1:])
 
     @property
     def slant(self) -> float:

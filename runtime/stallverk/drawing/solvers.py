@@ -26,7 +26,10 @@ class Parities:
         return root, differs
 
     def tie(self, one: Hashable, other: Hashable, differ: bool) -> bool:
-        """Returns false, and changes nothing, if that contradicts what is known."""
+        """Record that two facts are equal, or differ.
+
+        Returns false, and changes nothing, if that contradicts what is known.
+        """
         (first, a), (second, b) = self.find(one), self.find(other)
         if first == second:
             return (a != b) == differ
@@ -37,7 +40,10 @@ class Parities:
 
 
 class Gap(NamedTuple):
-    """`after` is at least `least` beyond `before`, and is pulled towards it with the force `pull`."""
+    """A constraint on two positions.
+
+    `after` is at least `least` beyond `before`, and is pulled towards it with the force `pull`.
+    """
 
     before: int
     after: int

@@ -16,6 +16,8 @@ from .sweep import Sweep
 
 @dataclass
 class Stacking:
+    """One top-to-bottom order of the edges, with the flyovers that it needs."""
+
     #: The edges from top to bottom, just after each node of the sweep.
     columns: list[list[int]] = field(default_factory=list)
     #: For each node and each of its two-edge sides: (node, upper edge, lower edge).
@@ -33,6 +35,8 @@ def _fact(upper: int, lower: int) -> tuple[tuple[int, int], bool]:
 
 
 class Stacker:
+    """Finds stackings for a sweep."""
+
     def __init__(self, sweep: Sweep) -> None:
         self._sweep = sweep
         self._known = Parities()
@@ -59,7 +63,7 @@ class Stacker:
         return tuple(sorted(leaving, key=lambda edge: edges[edge].left.side[1] == way))
 
     def stack(self, choices: Mapping[int, int]) -> Stacking:
-        """`choices` picks another than the likeliest option at some nodes."""
+        """Make a stacking. `choices` picks another than the likeliest option at some nodes."""
         sweep, bent = self._sweep, self._sweep.skeleton.bent
         known, result = Parities(self._known), Stacking()
         column: list[int] = []
@@ -97,7 +101,10 @@ class Stacker:
     def _options(
         self, known: Parities, column: list[int], places: list[int], orders: list[tuple[int, ...]]
     ) -> list[tuple[int, tuple[int, ...]]]:
-        """Those that contradict least of what is known. First, the one that puts a branch outermost."""
+        """The ways to place a node.
+
+        Those that contradict least of what is known. First, the one that puts a branch outermost.
+        """
         options = [(place, order) for place in places for order in orders]
         if len(options) == 1:
             return options

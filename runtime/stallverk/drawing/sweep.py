@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from random import Random
 
 from .measures import RUN
-from .skeleton import Port, Run, Skeleton
+from .skeleton import NodePort, TrackRun, TrackSkeleton
 from .solvers import Gap, Parities, spread
 
 _FAR = 1e7
@@ -20,21 +20,24 @@ _ROOM_AT_A_TURN = 130
 class Edge:
     """A run, or its part between turns. `room` is the level track that it needs."""
 
-    left: Port
-    right: Port
-    run: Run
+    left: NodePort
+    right: NodePort
+    run: TrackRun
     room: float
 
 
 class Sweep:
-    """Nodes beyond the skeleton's are turns. `variant` 0 is the natural sweep; others try other orders."""
+    """The nodes from left to right, and the edges between them.
 
-    def __init__(self, skeleton: Skeleton, variant: int) -> None:
+    Nodes beyond the skeleton's are turns. `variant` 0 is the natural sweep; others try other orders.
+    """
+
+    def __init__(self, skeleton: TrackSkeleton, variant: int) -> None:
         self.skeleton = skeleton
         self.kinds = [node.kind for node in skeleton.nodes]
         self.edges: list[Edge] = []
         #: For each run: its edges from start to stop, and whether each is passed from left to right.
-        self.parts: dict[Port, list[tuple[int, bool]]] = {}
+        self.parts: dict[NodePort, list[tuple[int, bool]]] = {}
         self._random = Random(variant)
         self._variant = variant
         self._direct()
@@ -60,7 +63,7 @@ class Sweep:
         ):
             turned.tie(run.start.node, None, run.start.is_far != (not run.legs or run.legs[0].entry == "a"))
 
-        def faces_right(port: Port) -> bool:
+        def faces_right(port: NodePort) -> bool:
             return port.is_far != turned.find(port.node)[1]
 
         onward: list[list[int]] = [[] for _ in self.kinds]
@@ -76,7 +79,7 @@ class Sweep:
                 onward[left.node].append(right.node)
             self._lay(run, turns, rightwards)
 
-    def _lay(self, run: Run, turns: int, rightwards: bool) -> None:
+    def _lay(self, run: TrackRun, turns: int, rightwards: bool) -> None:
         room = self.skeleton.room_for_run(run)
         room = max(room / (turns + 1), _ROOM_AT_A_TURN) if turns else room
         parts = self.parts[run.start] = []
@@ -84,14 +87,17 @@ class Sweep:
         for part in range(turns + 1):
             there = run.stop
             if part < turns:
-                there = Port(len(self.kinds), "a")
+                there = NodePort(len(self.kinds), "a")
                 self.kinds.append("turn")
             parts.append((len(self.edges), rightwards))
             self.edges.append(Edge(here, there, run, room) if rightwards else Edge(there, here, run, room))
             here, rightwards = there, not rightwards
 
     def _order(self) -> list[int]:
-        """By a first guess at x. Sidings that are kept short fit inside loops, where long ones would not."""
+        """The nodes in order.
+
+        By a first guess at x. Sidings that are kept short fit inside loops, where long ones would not.
+        """
         variant, random = self._variant, self._random
         sidings = self._sidings() if variant % 2 else set()
         gaps = []

@@ -28,7 +28,10 @@ _DISTANT = {
 
 
 def draw_signal(parent: Element, signal: Signal, way: int) -> None:
-    """`way` is -1 if the parent mirrors it, which must not make one slant of a dwarf into the other."""
+    """Draw a signal's head.
+
+    `way` is -1 if the parent mirrors it, which must not make one slant of a dwarf into the other.
+    """
     x = 0
 
     def head(kind: str, width: int, outline: str, aspects: dict[str, str]) -> None:

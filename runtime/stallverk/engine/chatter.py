@@ -10,14 +10,19 @@ _SCANS_TO_SETTLE = 3
 _CHANGES = 12
 
 
-class ChatterWatch:
+class ChatterDetector:
+    """Counts each relay's changes over scans that nothing drives."""
+
     def __init__(self) -> None:
         self._undriven_scans = 0
         self._counts: Counter[int] = Counter()
         self._reported: set[int] = set()
 
     def after_scan(self, changed: list[int], is_driven: bool) -> list[int] | None:
-        """A scan is driven if a terminal changed or a timer ran out. Returns any new offenders."""
+        """Return any relays that are newly found to chatter.
+
+        A scan is driven if a terminal changed or a timer ran out.
+        """
         self._undriven_scans = 0 if is_driven else self._undriven_scans + 1
         if self._undriven_scans <= _SCANS_TO_SETTLE:
             return None

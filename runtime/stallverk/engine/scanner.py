@@ -18,9 +18,9 @@ from itertools import filterfalse
 from stallverk.circuits import COLD, Network, is_hidden, valid
 from stallverk.documents.memory import without_collection
 
-from .chatter import ChatterWatch
+from .chatter import ChatterDetector
 from .feeds import Feed, Sweep, compile_feed, compile_sweeps
-from .timers import Timers
+from .timers import RelayTimers
 
 # A sweep is the quicker once the terminals that changed are read by one rung in this many.
 _SPARSEST_SWEEP = 20
@@ -29,10 +29,10 @@ _MOST_SWEPT = 30_000
 
 
 class Engine:
-    """Contacts are known by their numbers in the network, and time is in nanoseconds.
+    """Scans one network. Contacts are known by their numbers in the network, and time is in nanoseconds.
 
-    Every terminal starts false, `.valid` contacts included. With `retained`, the states of latching
-    relays by name, the start is warm; a relay that is not in it takes its `initial` state.
+    Every terminal starts false, `.valid` contacts included. With `retained`, the states of latching relays by
+    name, the start is warm; a relay that is not in it takes its `initial` state.
     """
 
     @without_collection()
@@ -52,7 +52,7 @@ class Engine:
         #: The relays found to chatter, each once, in the order found.
         self.chattering: list[str] = []
 
-        self._timers = Timers(self.values)
+        self._timers = RelayTimers(self.values)
         self._feeds: list[Feed] = [bool] * first
         fronts: list[list[int]] = [[] for _ in range(count)]
         backs: list[list[int]] = [[] for _ in range(count)]
@@ -76,18 +76,18 @@ class Engine:
 
         self._due = bytearray(first) + bytearray([1]) * (count - first)
         # False only if no rung is due and no terminal has been driven, which makes an idle scan one test.
-        self._is_astir = True
+        self._dirty = True
         self._sampled: dict[int, bool] = {}
         self._sweeps: list[Sweep] = []
         self._read_earlier: set[int] = set()
-        self._chatter = ChatterWatch()
+        self._chatter = ChatterDetector()
         self._cold = numbers[COLD]
         self._was_cold = False
         self.set(self._cold, retained is None)
 
     @without_collection()
     def prepare_sweep(self) -> None:
-        """Spend time now, to make the worst scan shorter. It changes no result."""
+        """Compile the full sweep now, which makes the worst scan shorter. It changes no result."""
         if len(self.network.rungs) <= _MOST_SWEPT:
             self._sweeps = compile_sweeps(self.network)
             for sides in (self._fronts, self._backs):
@@ -110,12 +110,12 @@ class Engine:
         if self.values[contact] != value:
             self._sampled.setdefault(contact, not value)
             self.values[contact] = value
-            self._is_astir = True
+            self._dirty = True
 
     def scan(self, now: int) -> list[int]:
         """One scan. Returns the contacts that differ from after the last: terminals, then relays in order."""
         timers = self._timers
-        if not self._is_astir and now < timers.soonest:
+        if not self._dirty and now < timers.soonest:
             return []
         values, due, feeds, fronts, backs = self.values, self._due, self._feeds, self._fronts, self._backs
         if self._was_cold:
@@ -126,7 +126,7 @@ class Engine:
         self._sampled.clear()
         is_driven = timers.wake(now, due) or bool(changed)
 
-        if changed and self._sweeps and self._reaches_far(changed):
+        if changed and self._sweeps and self._is_sweep_quicker(changed):
             changed += self._sweep()
         else:
             if changed:
@@ -146,7 +146,7 @@ class Engine:
                         if values[reader] is value:
                             due[reader] = 1
                 rung = find(1, rung + 1)
-        self._is_astir = self._was_cold or 1 in due
+        self._dirty = self._was_cold or 1 in due
 
         if self._hidden and not self._hidden.isdisjoint(changed):
             for contact in filter(self._invariants.__contains__, changed):
@@ -171,7 +171,7 @@ class Engine:
                 if values[reader] is value:
                     due[reader] = 1
 
-    def _reaches_far(self, contacts: list[int]) -> bool:
+    def _is_sweep_quicker(self, contacts: list[int]) -> bool:
         readers = sum([len(self._fronts[contact]) + len(self._backs[contact]) for contact in contacts])
         return readers * _SPARSEST_SWEEP > len(self._due)
 
@@ -185,7 +185,7 @@ class Engine:
 
     def next_due(self, now: int) -> int | None:
         """The earliest time, from `now` on, at which a scan could change anything without a new input."""
-        if self._is_astir:
+        if self._dirty:
             return now
         soonest = self._timers.next_deadline()
         return None if soonest is None else max(now, soonest)

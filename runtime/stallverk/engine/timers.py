@@ -11,7 +11,9 @@ from .feeds import Feed
 _NEVER = 1 << 100
 
 
-class Timers:
+class RelayTimers:
+    """The running timers of an engine, soonest first."""
+
     def __init__(self, values: list[bool]) -> None:
         #: For each relay whose timer is running, when it will change.
         self.deadlines: dict[int, int] = {}

@@ -1,5 +1,5 @@
 """Other tools' formats: a railML file becomes a station file."""
 
-from .importer import Imported, import_railml
+from .importer import ImportResult, import_railml
 
-__all__ = ["Imported", "import_railml"]
+__all__ = ["ImportResult", "import_railml"]

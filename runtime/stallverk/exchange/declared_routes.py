@@ -6,15 +6,17 @@ from collections.abc import Sequence
 
 from stallverk.layout import Route
 
-from .cutting import Plan
-from .naming import Names
+from .naming import ImportNames
+from .segmentation import SegmentedTrack
 from .survey import Origin
-from .xml_tree import Element
+from .xml_tree import XmlElement
 
 _POSITIONS = ("facingSwitchInPosition", "trailingSwitchInPosition", "switchAndPosition")
 
 
-def compare_routes(root: Element, plan: Plan, names: Names, derived: Sequence[Route]) -> list[str]:
+def compare_routes(
+    root: XmlElement, plan: SegmentedTrack, names: ImportNames, derived: Sequence[Route]
+) -> list[str]:
     """A summary and a line for each difference, or nothing if the file declares no routes."""
     declared = [route for route in root.all("route") if route.child("routeEntry") or route["routeEntryRef"]]
     if not declared:
@@ -28,12 +30,12 @@ def compare_routes(root: Element, plan: Plan, names: Names, derived: Sequence[Ro
     for route in derived:
         between.setdefault((route.start.name, route.to), []).append(route)
 
-    def end(route: Element, tag: str) -> str:
+    def end(route: XmlElement, tag: str) -> str:
         child = route.child(tag)
         ref = (child["ref"] or child.of("refersTo")) if child else route[f"{tag}Ref"]
         return ends.get(behind.get(ref, ref), ref or "nowhere")
 
-    def demands(route: Element) -> dict[str, str]:
+    def demands(route: XmlElement) -> dict[str, str]:
         wanted = {}
         for demand in route.all(*_POSITIONS):
             ref = demand.of("refersToSwitch") or demand["switchRef"]

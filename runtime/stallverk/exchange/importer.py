@@ -18,14 +18,14 @@ from stallverk.layout.paths import MOST_PATHS
 from stallverk.station import read_station
 
 from . import railml2, railml3
-from .cutting import Plan, cut
 from .declared_routes import compare_routes
-from .naming import Names
-from .notes import Notes
+from .naming import ImportNames
+from .notes import ImportNotes
 from .sections import find_sections
-from .survey import XY, Part, Survey
+from .segmentation import SegmentedTrack, cut
+from .survey import XY, Survey, SurveyPart
 from .writing import drawing_places, is_schematic, is_tangled, station_lines
-from .xml_tree import Element, read_xml
+from .xml_tree import XmlElement, read_xml
 
 MOST_PARTS = 5000
 
@@ -35,8 +35,11 @@ _FEW_ALTERNATIVES = 2
 
 
 @dataclass(frozen=True)
-class Imported:
-    """`report` is also at the top of `text`. `counts` is by noun, and `problems` are the station's own."""
+class ImportResult:
+    """An imported station file.
+
+    `report` is also at the top of `text`. `counts` is by noun, and `problems` are the station's own.
+    """
 
     text: str
     report: str
@@ -44,15 +47,18 @@ class Imported:
     problems: tuple[Problem, ...]
 
 
-def import_railml(path: Path, station: Path) -> Imported:
-    """`station` is where the text is meant to go. Raises `DocumentError` if there is no track to import."""
+def import_railml(path: Path, station: Path) -> ImportResult:
+    """Convert a railML file.
+
+    `station` is where the text is meant to go. Raises `DocumentError` if there is no track to import.
+    """
     root = read_xml(path, _PARTS, MOST_PARTS, "tracks, points and signals")
     plan, notes, places = _drawn_plan(root)
     sections = find_sections(plan, root.all("tvdSection"), notes)
 
     plain, alternatives = False, None
     while True:
-        names = Names(plan, sections, plain)
+        names = ImportNames(plan, sections, plain)
         body = "".join(
             f"{line}\n" for line in station_lines(printable(station.stem), plan, names, places, alternatives)
         )
@@ -77,11 +83,14 @@ def import_railml(path: Path, station: Path) -> Imported:
     if problems:
         problems = _load(text, station)[1]  # with the line numbers of the whole file
     counts = _counts(plan) | {"section": len(sections), "route": len(routes)}
-    return Imported(text, "\n".join(report), counts, problems)
+    return ImportResult(text, "\n".join(report), counts, problems)
 
 
-def _drawn_plan(root: Element) -> tuple[Plan, Notes, dict[Part, XY]]:
-    """With the coordinates of the file's drawing if they are of use, or else with those of the map."""
+def _drawn_plan(root: XmlElement) -> tuple[SegmentedTrack, ImportNotes, dict[SurveyPart, XY]]:
+    """The track, cut into pieces.
+
+    With the coordinates of the file's drawing if they are of use, or else with those of the map.
+    """
     faults = []
     for is_geographic in (False, True):
         survey = _survey(root, is_geographic)
@@ -106,7 +115,7 @@ def _drawn_plan(root: Element) -> tuple[Plan, Notes, dict[Part, XY]]:
     return plan, survey.notes, places
 
 
-def _survey(root: Element, is_geographic: bool) -> Survey:
+def _survey(root: XmlElement, is_geographic: bool) -> Survey:
     survey = Survey(is_geographic)
     if any(root.all("netElement")):
         railml3.read_railml3(root, survey)
@@ -140,7 +149,7 @@ def _load(text: str, path: Path) -> tuple[tuple[Route, ...], tuple[Problem, ...]
     )
 
 
-def _counts(plan: Plan) -> dict[str, int]:
+def _counts(plan: SegmentedTrack) -> dict[str, int]:
     kinds = Counter("slip" if piece.kind in ("double", "single") else piece.kind for piece in plan.pieces)
     return {
         kind: kinds[kind] for kind in ("track", "point", "slip", "crossing", "derailer") if kinds[kind]

@@ -8,16 +8,18 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
-from .survey import Origin, Part, Port, Survey
-from .xml_tree import Element
+from .survey import Origin, PartEnd, Survey, SurveyPart
+from .xml_tree import XmlElement
 
 T = TypeVar("T", bound=Hashable)
 
 
 class Relation(NamedTuple):
+    """Two track ends that meet in a railML 3 file."""
+
     id: str
-    one: Port
-    other: Port
+    one: PartEnd
+    other: PartEnd
 
 
 def connected(items: Iterable[T], pairs: Iterable[tuple[T, T]]) -> list[list[T]]:
@@ -38,9 +40,12 @@ def connected(items: Iterable[T], pairs: Iterable[tuple[T, T]]) -> list[list[T]]
     return list(groups.values())
 
 
-def build_junction(survey: Survey, relations: Sequence[Relation], declared: Sequence[Element]) -> None:
-    """`relations` are the passable ones at one place, and `declared` the elements that stand there."""
-    ways: dict[Port, dict[Port, str]] = {}
+def build_junction(survey: Survey, relations: Sequence[Relation], declared: Sequence[XmlElement]) -> None:
+    """Add the point, crossing or plain join at one place.
+
+    `relations` are the passable ones at one place, and `declared` the elements that stand there.
+    """
+    ways: dict[PartEnd, dict[PartEnd, str]] = {}
     for name, one, other in relations:
         ways.setdefault(one, {})[other] = ways.setdefault(other, {})[one] = name
     degrees = sorted(map(len, ways.values()))
@@ -49,17 +54,17 @@ def build_junction(survey: Survey, relations: Sequence[Relation], declared: Sequ
     element = elements[0] if elements else None
     label = str(Origin.of(element)) if element else " and ".join(r.id for r in relations)
 
-    def add(kind: str, **ends: Port) -> Part:
-        part = survey.add(Part(kind, Origin.of(element) if element else Origin(relations[0].id)))
+    def add(kind: str, **ends: PartEnd) -> SurveyPart:
+        part = survey.add(SurveyPart(kind, Origin.of(element) if element else Origin(relations[0].id)))
         if not element:
             survey.notes.guessed("points and crossings that only the topology shows", label)
         for side, port in ends.items():
-            survey.link(Port(part, side), port)
+            survey.join(PartEnd(part, side), port)
             part.xy = part.xy or port.part.drawn_at(port.part.length if port.side == "b" else 0)
         return part
 
     if degrees == [1, 1]:
-        survey.link(*busiest)
+        survey.join(*busiest)
         if element:
             survey.notes.left_out("switches and crossings where only two tracks meet", label)
     elif degrees == [1, 1, 1, 1]:
@@ -80,8 +85,8 @@ def build_junction(survey: Survey, relations: Sequence[Relation], declared: Sequ
             point = add("point", toe=toe, minus=minus)
             point.xy = point.xy or minus.part.drawn_at(minus.part.length if minus.side == "b" else 0)
             point.positions = dict.fromkeys(hands.values(), "plus") | {hands[minus]: "minus"}
-            toe = Port(point, "plus")
-        survey.link(toe, plus)
+            toe = PartEnd(point, "plus")
+        survey.join(toe, plus)
     elif degrees == [1, 1, 2, 2] and busiest[1] in ways[busiest[0]]:
         a1, b2 = busiest[:2]
         (b1,), (a2,) = ways[a1].keys() - {b2}, ways[b2].keys() - {a1}
@@ -102,12 +107,12 @@ def build_junction(survey: Survey, relations: Sequence[Relation], declared: Sequ
         survey.notes.left_out("switches and crossings at the place of another", *others)
 
 
-def _hand(switch: Element | None, relation: str) -> str:
+def _hand(switch: XmlElement | None, relation: str) -> str:
     branches = switch.all("leftBranch", "rightBranch", "straightBranch") if switch else ()
     return next((b.tag.removesuffix("Branch") for b in branches if b["netRelationRef"] == relation), "")
 
 
-def _through(switch: Element | None) -> str | None:
+def _through(switch: XmlElement | None) -> str | None:
     if not switch:
         return None
     if switch.child("straightBranch"):
@@ -120,17 +125,17 @@ def _through(switch: Element | None) -> str | None:
     return level[0].removesuffix("Branch") if len(level) == 1 else None
 
 
-def _heading(port: Port) -> complex:
+def _heading(port: PartEnd) -> complex:
     """The direction in which a track leaves this end, or 0 if it is not drawn."""
     places = [complex(*xy) for _, xy in port.part.course][:: 1 if port.side == "a" else -1]
     step = next((place - places[0] for place in places if place != places[0]), 0j)
     return step / abs(step) if step else 0j
 
 
-def _bend(one: Port, other: Port) -> float:
+def _bend(one: PartEnd, other: PartEnd) -> float:
     return abs(_heading(one) + _heading(other))
 
 
-def _same_side(one: Port, other: Port) -> bool:
+def _same_side(one: PartEnd, other: PartEnd) -> bool:
     agreement = (_heading(one) * _heading(other).conjugate()).real
     return agreement > 0 if agreement else one.side == other.side

@@ -12,8 +12,11 @@ _NOT_IN_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 @dataclass(frozen=True)
-class Result:
-    """A `failure` is the station's fault, and an `error` kept the scenario from being judged."""
+class ScenarioResult:
+    """How one scenario went.
+
+    A `failure` is the station's fault, and an `error` kept the scenario from being judged.
+    """
 
     name: str
     file: str
@@ -22,7 +25,7 @@ class Result:
     text: str = ""
 
 
-def junit_xml(station: str, results: Sequence[Result]) -> bytes:
+def junit_xml(station: str, results: Sequence[ScenarioResult]) -> bytes:
     outcomes = [result.outcome for result in results]
     totals = {
         "name": _fit(station),

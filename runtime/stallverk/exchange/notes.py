@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection
 
-from .xml_tree import Element
+from .xml_tree import XmlElement
 
 
-class Notes:
-    """Each note is a phrase and the things that it applies to."""
+class ImportNotes:
+    """The notes of one import. Each note is a phrase and the things that it applies to."""
 
     def __init__(self) -> None:
         self._headings: dict[str, dict[str, dict[str, None]]] = {"Guessed": {}, "Changed": {}, "Left out": {}}
@@ -26,7 +26,7 @@ class Notes:
     def _add(self, heading: str, phrase: str, things: tuple[str, ...]) -> None:
         self._headings[heading].setdefault(phrase, {}).update(dict.fromkeys(things))
 
-    def unread(self, root: Element, read: Collection[str], opened: Collection[str]) -> None:
+    def unread(self, root: XmlElement, read: Collection[str], opened: Collection[str]) -> None:
         """Count every element that no reader looks at. Those `opened` are read in part."""
         counts: Counter[str] = Counter()
         waiting = root.children[::-1]
@@ -49,5 +49,5 @@ class Notes:
         }
 
 
-def _only_groups(element: Element) -> bool:
+def _only_groups(element: XmlElement) -> bool:
     return not element.attributes and all(child.attributes or child.children for child in element.children)

@@ -6,8 +6,18 @@ from statistics import mode
 
 from stallverk.layout import BUFFER, LINE
 
-from .survey import NOMINAL_LENGTH, XY, Mark, Origin, Part, Port, Stop, Survey, derailer_at
-from .xml_tree import Element
+from .survey import (
+    NOMINAL_LENGTH,
+    XY,
+    InlinePart,
+    Origin,
+    PartEnd,
+    Survey,
+    SurveyPart,
+    TrackMark,
+    derailer_at,
+)
+from .xml_tree import XmlElement
 
 READ = {
     *("trackBegin", "trackEnd", "switch", "crossing", "signal", "derailer"),
@@ -22,12 +32,14 @@ _SHAPING = ("trackBegin", "trackEnd", "switch", "crossing")
 _TRUE, _FALSE = ("true", "1"), ("false", "0")
 
 
-def read_railml2(root: Element, survey: Survey) -> None:
-    _Reader(root, survey).read()
+def read_railml2(root: XmlElement, survey: Survey) -> None:
+    _Railml2Reader(root, survey).read()
 
 
-class _Reader:
-    def __init__(self, root: Element, survey: Survey) -> None:
+class _Railml2Reader:
+    """Builds a survey from a railML 2 file."""
+
+    def __init__(self, root: XmlElement, survey: Survey) -> None:
         self._survey = survey
         self._notes = survey.notes
         self._tracks = [track for track in root.all("track") if track.child("trackTopology")]
@@ -41,9 +53,9 @@ class _Reader:
         for shown in () if survey.is_geographic else root.all("trackElementVis"):
             if position := shown.child("position"):
                 self._drawn.setdefault(shown["ref"], (position.number("x") or 0, position.number("y") or 0))
-        self._ports: dict[Element, Port] = {}
-        self._ends: dict[str, Port] = {}
-        self._crossings: dict[Element, Part] = {}
+        self._ports: dict[XmlElement, PartEnd] = {}
+        self._ends: dict[str, PartEnd] = {}
+        self._crossings: dict[XmlElement, SurveyPart] = {}
 
     def read(self) -> None:
         read = [self._track(track) for track in self._tracks]
@@ -52,20 +64,20 @@ class _Reader:
             # Of two switches at one place, the one that gathers tracks comes before the one that parts them.
             self._survey.divide(track, sorted(stops, key=lambda s: (s.position, s.high.side != "toe")))
 
-    def _track(self, element: Element) -> tuple[Part, list[Stop]]:
+    def _track(self, element: XmlElement) -> tuple[SurveyPart, list[InlinePart]]:
         begin, end = (next(element.all(tag), None) for tag in ("trackBegin", "trackEnd"))
         start = (begin and begin.number("pos")) or 0
         finish = end.number("pos") if end else None
-        track = self._survey.add(Part("track", Origin.of(element), (finish or 0) - start))
+        track = self._survey.add(SurveyPart("track", Origin.of(element), (finish or 0) - start))
         if finish is None or finish < start:
             self._notes.guessed("tracks with no length", str(track.origin))
             farthest = max((inner.number("pos") or 0 for inner in element.all()), default=0)
             track.length, track.is_measured = farthest - start + NOMINAL_LENGTH, False
         for side, boundary in (("a", begin), ("b", end)):
             if boundary:
-                self._end(boundary, Port(track, side))
+                self._end(boundary, PartEnd(track, side))
 
-        stops: list[Stop] = []
+        stops: list[InlinePart] = []
         placed = [(position, at) for position, at in ((0, begin), (track.length, end)) if at]
         for inner in element.all(
             "switch", "crossing", "derailer", "signal", "trainDetector", "trackCircuitBorder"
@@ -85,20 +97,20 @@ class _Reader:
             elif inner.tag == "signal":
                 self._signal(inner, track, position)
             else:
-                track.marks.append(Mark("detector", origin, position))
+                track.marks.append(TrackMark("detector", origin, position))
             placed.append((position, inner))
         track.course = self._course(sorted(placed, key=lambda entry: entry[0]))
         return track, stops
 
-    def _end(self, element: Element, port: Port) -> None:
+    def _end(self, element: XmlElement, port: PartEnd) -> None:
         self._ends[element["id"]] = port
         if connection := element.child("connection"):
             self._ports[connection] = port
         elif kind := element.child("bufferStop", "openEnd", "macroscopicNode"):
-            self._survey.link(port, BUFFER if kind.tag == "bufferStop" else LINE)
+            self._survey.join(port, BUFFER if kind.tag == "bufferStop" else LINE)
             self._survey.end_ids[port] = kind["id"]
 
-    def _is_outgoing(self, connection: Element, owner: Element) -> bool:
+    def _is_outgoing(self, connection: XmlElement, owner: XmlElement) -> bool:
         """Whether the branch leaves towards the end of the track."""
         if connection["orientation"] in ("outgoing", "incoming"):
             return connection["orientation"] == "outgoing"
@@ -108,16 +120,16 @@ class _Reader:
         other = self._owners.get(connection["ref"])
         return not other or other.tag != "trackEnd"
 
-    def _free_end(self, track: Part, position: float, is_outgoing: bool) -> Port | None:
+    def _free_end(self, track: SurveyPart, position: float, is_outgoing: bool) -> PartEnd | None:
         """The end of the track in that direction, if it is at this position and leads nowhere yet."""
-        end, at = (Port(track, "b"), track.length) if is_outgoing else (Port(track, "a"), 0)
+        end, at = (PartEnd(track, "b"), track.length) if is_outgoing else (PartEnd(track, "a"), 0)
         return (
             end
-            if position == at and end not in self._survey.links and end not in self._ports.values()
+            if position == at and end not in self._survey.joins and end not in self._ports.values()
             else None
         )
 
-    def _switch(self, element: Element, track: Part, position: float) -> list[Stop]:
+    def _switch(self, element: XmlElement, track: SurveyPart, position: float) -> list[InlinePart]:
         origin = Origin.of(element)
         branches = [(c, self._is_outgoing(c, element)) for c in element.children if c.tag == "connection"]
         if not branches:
@@ -141,14 +153,14 @@ class _Reader:
             course, through_course = connection["course"], element["trackContinueCourse"]
             swapped = course == "straight" and through_course in ("left", "right")
             through, branch = ("minus", "plus") if swapped else ("plus", "minus")
-            point = Part("point", Origin.of(element), by_hand=element["remoteOperated"] in _FALSE)
+            point = SurveyPart("point", Origin.of(element), by_hand=element["remoteOperated"] in _FALSE)
             point.positions = dict.fromkeys(("left", "right", "straight"), through) | {course: branch}
-            self._ports[connection] = Port(point, branch)
+            self._ports[connection] = PartEnd(point, branch)
             low, high = ("toe", through) if is_outgoing else (through, "toe")
-            stops.append(Stop(position, Port(point, low), Port(point, high)))
+            stops.append(InlinePart(position, PartEnd(point, low), PartEnd(point, high)))
         return stops
 
-    def _crossing(self, element: Element, position: float) -> list[Stop]:
+    def _crossing(self, element: XmlElement, position: float) -> list[InlinePart]:
         origin = Origin.of(element)
         connections = [child for child in element.children if child.tag == "connection"]
         others = {self._owners.get(connection["ref"]) for connection in connections}
@@ -157,14 +169,14 @@ class _Reader:
             for connection in twin.children:
                 self._ports.pop(connection, None)
             part = self._crossings[twin]
-            return [Stop(position, Port(part, "a2"), Port(part, "b2"))]
+            return [InlinePart(position, PartEnd(part, "a2"), PartEnd(part, "b2"))]
         if len(connections) != 2:
             self._notes.left_out("crossings that do not have two connections", str(origin))
             return []
         incoming, outgoing = sorted(
             connections, key=lambda connection: self._is_outgoing(connection, element)
         )
-        part = self._crossings[element] = Part(_CROSSINGS.get(element["type"], "crossing"), origin)
+        part = self._crossings[element] = SurveyPart(_CROSSINGS.get(element["type"], "crossing"), origin)
         own, other = "1", "2"
         if (
             part.kind != "crossing"
@@ -172,18 +184,18 @@ class _Reader:
             and outgoing["course"] == "straight"
         ):
             # The slip's own track takes the curve, so each straight way leads to one of the branches.
-            self._ports[incoming], self._ports[outgoing] = Port(part, "a2"), Port(part, "b1")
-            return [Stop(position, Port(part, "a1"), Port(part, "b2"))]
+            self._ports[incoming], self._ports[outgoing] = PartEnd(part, "a2"), PartEnd(part, "b1")
+            return [InlinePart(position, PartEnd(part, "a1"), PartEnd(part, "b2"))]
         if part.kind == "single":
             closed = [connection["passable"] in _FALSE for connection in (incoming, outgoing)]
             if closed[0] == closed[1]:
                 self._notes.guessed("which curve a single slip has", str(origin))
             elif closed[1]:
                 own, other = other, own
-        self._ports[incoming], self._ports[outgoing] = Port(part, f"a{other}"), Port(part, f"b{other}")
-        return [Stop(position, Port(part, f"a{own}"), Port(part, f"b{own}"))]
+        self._ports[incoming], self._ports[outgoing] = PartEnd(part, f"a{other}"), PartEnd(part, f"b{other}")
+        return [InlinePart(position, PartEnd(part, f"a{own}"), PartEnd(part, f"b{own}"))]
 
-    def _signal(self, element: Element, track: Part, position: float) -> None:
+    def _signal(self, element: XmlElement, track: SurveyPart, position: float) -> None:
         origin, kind = Origin.of(element), element["type"]
         if (
             not kind
@@ -197,10 +209,10 @@ class _Reader:
             return
         if element["virtual"] in _TRUE:
             self._notes.changed("virtual signals have lamps", str(origin))
-        mark = Mark(_KINDS[kind], origin, position, announces=kind == "combined")
+        mark = TrackMark(_KINDS[kind], origin, position, announces=kind == "combined")
         self._survey.add_signal(track, mark, element["dir"])
 
-    def _course(self, placed: list[tuple[float, Element]]) -> list[tuple[float, XY]]:
+    def _course(self, placed: list[tuple[float, XmlElement]]) -> list[tuple[float, XY]]:
         if self._survey.is_geographic:
             return [(at, xy) for at, element in placed if element.tag != "signal" and (xy := _geo(element))]
         known = [(at, element, xy) for at, element in placed if (xy := self._drawn.get(element["id"]))]
@@ -223,20 +235,20 @@ class _Reader:
         # Some editors refer to the end of a track, and not to the connection in it.
         by_id = self._ends | {connection["id"]: port for connection, port in self._ports.items()}
         by_id.pop("", None)
-        links = self._survey.links
+        joins = self._survey.joins
         # Connections that agree go first, so that a stray one cannot take their place.
         answers = {connection["id"]: connection["ref"] for connection in self._ports}
         for connection in sorted(self._ports, key=lambda c: answers.get(c["ref"]) != c["id"]):
             port, other = self._ports[connection], by_id.get(connection["ref"])
-            if other and other != port and port not in links and other not in links:
-                self._survey.link(port, other)
-            elif other is None or links.get(port) != other:
+            if other and other != port and port not in joins and other not in joins:
+                self._survey.join(port, other)
+            elif other is None or joins.get(port) != other:
                 self._notes.left_out(
                     "connections to something that is missing or taken", str(Origin.of(connection))
                 )
 
 
-def _geo(element: Element) -> XY | None:
+def _geo(element: XmlElement) -> XY | None:
     try:
         x, y = map(float, element.of("geoCoord", "coord").split()[:2])
     except ValueError:

@@ -9,8 +9,18 @@ from itertools import accumulate, pairwise
 from stallverk.layout import BUFFER, LINE
 
 from .junctions import Relation, build_junction, connected
-from .survey import NOMINAL_LENGTH, XY, Mark, Origin, Part, Port, Stop, Survey, derailer_at
-from .xml_tree import Element
+from .survey import (
+    NOMINAL_LENGTH,
+    XY,
+    InlinePart,
+    Origin,
+    PartEnd,
+    Survey,
+    SurveyPart,
+    TrackMark,
+    derailer_at,
+)
+from .xml_tree import XmlElement
 
 READ = {
     *("netElement", "netRelation", "network", "track", "switchIS", "crossing", "bufferStop", "border"),
@@ -30,20 +40,22 @@ _METRES = {
 _MOVEMENT = ("isTrainMovementSignal", "isEtcsSignal")
 
 
-def read_railml3(root: Element, survey: Survey) -> None:
-    _Reader(root, survey).read()
+def read_railml3(root: XmlElement, survey: Survey) -> None:
+    _Railml3Reader(root, survey).read()
 
 
-class _Reader:
-    def __init__(self, root: Element, survey: Survey) -> None:
+class _Railml3Reader:
+    """Builds a survey from a railML 3 file."""
+
+    def __init__(self, root: XmlElement, survey: Survey) -> None:
         self._root = root
         self._survey = survey
         self._notes = survey.notes
-        self._tracks: dict[str, Part] = {}
+        self._tracks: dict[str, SurveyPart] = {}
         self._units = {e["id"]: e["units"] for e in root.all("linearPositioningSystem")}
         self._coarse: set[str] = set()
-        self._measures: dict[Part, tuple[float, float]] = {}
-        self._neighbours: defaultdict[Port, list[Port]] = defaultdict(list)
+        self._measures: dict[SurveyPart, tuple[float, float]] = {}
+        self._neighbours: defaultdict[PartEnd, list[PartEnd]] = defaultdict(list)
         self._controls = {e.of("refersTo"): e for e in root.all("signalIL", "switchIL", "derailerIL")}
 
     def read(self) -> None:
@@ -54,7 +66,7 @@ class _Reader:
             self._signal(element)
         for element in self._root.all("trainDetectionElement"):
             self._detection(element)
-        stops: defaultdict[Part, list[Stop]] = defaultdict(list)
+        stops: defaultdict[SurveyPart, list[InlinePart]] = defaultdict(list)
         for element in self._root.all("derailerIS"):
             if spot := self._spot(element):
                 stops[spot[0]].append(derailer_at(spot[1], Origin.of(element)))
@@ -72,7 +84,7 @@ class _Reader:
         for level in root.all("level"):
             levels[level["descriptionLevel"].lower() == "micro"].update(r["ref"] for r in level.children)
         coarse = levels[False] - levels[True] if levels[True] else set()
-        named: dict[str, Element] = {}
+        named: dict[str, XmlElement] = {}
         for track in root.all("track"):
             for covered in track.all("associatedNetElement"):
                 named.setdefault(covered["netElementRef"], track)
@@ -87,9 +99,11 @@ class _Reader:
             else:
                 self._tracks[name] = self._survey.add(self._track(element, named.get(name), drawn.get(name)))
 
-    def _track(self, element: Element, named: Element | None, drawn: Element | None) -> Part:
+    def _track(self, element: XmlElement, named: XmlElement | None, drawn: XmlElement | None) -> SurveyPart:
         origin = Origin.of(element)
-        track = Part("track", Origin(origin.id, (*(Origin.of(named).names if named else ()), *origin.names)))
+        track = SurveyPart(
+            "track", Origin(origin.id, (*(Origin.of(named).names if named else ()), *origin.names))
+        )
         along = sorted(element.all("intrinsicCoordinate"), key=lambda at: at.number("intrinsicCoord") or 0)
         measures = [
             m
@@ -141,7 +155,7 @@ class _Reader:
                     self._tracks.get(element.of(f"element{letter}")),
                     element.number(f"positionOn{letter}"),
                 )
-                ends += [Port(track, "b" if at else "a")] if track and at in (0, 1) else []
+                ends += [PartEnd(track, "b" if at else "a")] if track and at in (0, 1) else []
             if len(set(ends)) < 2:
                 self._notes.left_out("relations that do not join two ends of track", name)
                 continue
@@ -159,7 +173,7 @@ class _Reader:
         groups = connected(self._neighbours, joined)
         plain = {port for group in groups if len(group) == 2 for port in group}
         by_id = {relation.id: relation for relation in relations}
-        standing: list[tuple[Element, Port]] = []
+        standing: list[tuple[XmlElement, PartEnd]] = []
         # Two plain joins are a crossing if the file says so, or says that no train can pass between them.
         across = [(r.one, r.other) for r in relations if r.id in closed]
         for element in self._root.all("switchIS", "crossing"):
@@ -169,7 +183,7 @@ class _Reader:
             if element.tag == "crossing":
                 across += pairwise(named)
             if not named and (spot := self._spot(element)):
-                named = [Port(spot[0], "b" if spot[1] > spot[0].length / 2 else "a")]
+                named = [PartEnd(spot[0], "b" if spot[1] > spot[0].length / 2 else "a")]
             if named and named[0] in self._neighbours:
                 standing.append((element, named[0]))
             elif named:
@@ -177,7 +191,7 @@ class _Reader:
         groups = connected(self._neighbours, [*joined, *(pair for pair in across if plain.issuperset(pair))])
         group_of = {port: number for number, group in enumerate(groups) for port in group}
         ways: list[list[Relation]] = [[] for _ in groups]
-        declared: list[list[Element]] = [[] for _ in groups]
+        declared: list[list[XmlElement]] = [[] for _ in groups]
         for relation in passable:
             ways[group_of[relation.one]].append(relation)
         for element, port in standing:
@@ -194,22 +208,22 @@ class _Reader:
             sides = "ba" if position > track.length / 2 else "ab"
             is_buffer = element.tag == "bufferStop"
             free = [
-                port for side in sides[: 1 + is_buffer] if (port := Port(track, side)) not in survey.links
+                port for side in sides[: 1 + is_buffer] if (port := PartEnd(track, side)) not in survey.joins
             ]
             if free and free[0] not in self._neighbours:
-                survey.link(free[0], BUFFER if is_buffer else LINE)
+                survey.join(free[0], BUFFER if is_buffer else LINE)
                 survey.end_ids[free[0]] = element["id"]
             else:
                 self._notes.left_out("buffer stops and borders that end no track", str(Origin.of(element)))
         for track in self._tracks.values():
-            for port in (Port(track, "a"), Port(track, "b")):
-                if port not in survey.links and port not in self._neighbours:
+            for port in (PartEnd(track, "a"), PartEnd(track, "b")):
+                if port not in survey.joins and port not in self._neighbours:
                     self._notes.guessed(
                         "ends with no buffer stop lead to the line", f"{track.origin} {port.side}"
                     )
-                    survey.link(port, LINE)
+                    survey.join(port, LINE)
 
-    def _spot(self, element: Element) -> tuple[Part, float, str] | None:
+    def _spot(self, element: XmlElement) -> tuple[SurveyPart, float, str] | None:
         """The track, the position on it and the direction."""
         origin = Origin.of(element)
         spot = next((s for s in element.all("spotLocation") if s["netElementRef"] in self._tracks), None)
@@ -226,7 +240,7 @@ class _Reader:
         position = self._survey.on_track(track, position, origin)
         return None if position is None else (track, position, spot["applicationDirection"])
 
-    def _signal(self, element: Element) -> None:
+    def _signal(self, element: XmlElement) -> None:
         origin, control = Origin.of(element), self._controls.get(element["id"])
         roles = [
             child.tag for child in element.children if child.tag.startswith("is") and child.tag != "isValid"
@@ -241,38 +255,40 @@ class _Reader:
                 self._notes.guessed("signals with no function are main signals", str(origin))
             if control and control["isVirtual"] in ("true", "1"):
                 self._notes.changed("virtual signals have lamps", str(origin))
-            self._survey.add_signal(spot[0], Mark(_KINDS[function or "main"], origin, spot[1]), spot[2])
+            self._survey.add_signal(spot[0], TrackMark(_KINDS[function or "main"], origin, spot[1]), spot[2])
 
-    def _detection(self, element: Element) -> None:
+    def _detection(self, element: XmlElement) -> None:
         origin = Origin.of(element)
         covered = [e for e in element.all("associatedNetElement") if e["netElementRef"] in self._tracks]
         if "learancePoint" in element["type"]:
             self._notes.left_out("clearance points", str(origin))
         elif not covered:
             if spot := self._spot(element):
-                spot[0].marks.append(Mark("detector", origin, spot[1]))
+                spot[0].marks.append(TrackMark("detector", origin, spot[1]))
         else:
             self._track_circuit(origin, covered)
 
-    def _track_circuit(self, origin: Origin, covered: list[Element]) -> None:
+    def _track_circuit(self, origin: Origin, covered: list[XmlElement]) -> None:
         """A stretch of track, which ends wherever it does not go on into another of its net elements."""
-        limits: list[tuple[Part, float, Port | None]] = []
+        limits: list[tuple[SurveyPart, float, PartEnd | None]] = []
         for stretch in covered:
             track = self._tracks[stretch["netElementRef"]]
             for word, whole in (("Begin", 0), ("End", 1)):
                 share, at = stretch.number(f"intrinsicCoord{word}"), stretch.number(f"pos{word}")
                 at = (whole if share is None else share) * track.length if at is None else at
                 at = min(max(at, 0), track.length)
-                limits.append((track, at, None if 0 < at < track.length else Port(track, "b" if at else "a")))
+                limits.append(
+                    (track, at, None if 0 < at < track.length else PartEnd(track, "b" if at else "a"))
+                )
         reached = {port for _, _, port in limits}
         for track, at, port in limits:
             if port is None or reached.isdisjoint(self._neighbours.get(port, ())):
-                track.marks.append(Mark("detector", origin, at))
+                track.marks.append(TrackMark("detector", origin, at))
         track, at, _ = limits[0]
-        track.marks.append(Mark("circuit", origin, (at + limits[1][1]) / 2))
+        track.marks.append(TrackMark("circuit", origin, (at + limits[1][1]) / 2))
 
 
-def _xy(element: Element) -> XY:
+def _xy(element: XmlElement) -> XY:
     return element.number("x") or 0, element.number("y") or 0
 
 

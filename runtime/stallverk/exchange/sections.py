@@ -10,30 +10,30 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .cutting import REACH, Plan
 from .junctions import connected
-from .notes import Notes
-from .survey import SIDES, Origin, Part, Port
-from .xml_tree import Element
+from .notes import ImportNotes
+from .segmentation import REACH, SegmentedTrack
+from .survey import SIDES, Origin, PartEnd, SurveyPart
+from .xml_tree import XmlElement
 
 _PLAIN = ("track", "derailer")
 
 
 @dataclass(eq=False)
 class Section:
-    """`origin` is the declared section that it is, or is a part of."""
+    """The pieces of one track circuit. `origin` is the declared section that it is, or is a part of."""
 
-    pieces: list[Part]
+    pieces: list[SurveyPart]
     origin: Origin | None
 
 
-def find_sections(plan: Plan, declared: Iterable[Element], notes: Notes) -> list[Section]:
+def find_sections(plan: SegmentedTrack, declared: Iterable[XmlElement], notes: ImportNotes) -> list[Section]:
     detected = _groups(plan)
     origins = _declared(plan, detected, declared, notes)
     has_detectors = bool(plan.joints)
     stopping = [(mark, at) for mark, at in plan.signals if mark.kind != "distant"]
     unproved = [
-        (mark, at) for mark, at in stopping if at not in plan.joints and isinstance(plan.links[at], Port)
+        (mark, at) for mark, at in stopping if at not in plan.joints and isinstance(plan.joins[at], PartEnd)
     ]
     for mark, at in unproved:
         plan.add_joint(at, set())
@@ -56,25 +56,27 @@ def find_sections(plan: Plan, declared: Iterable[Element], notes: Notes) -> list
             _part_at_junctions(plan, group, notes)
     for group in _groups(plan):
         ends = _ends(group)
-        if not {plan.links[end] for end in starts.intersection(ends)}.isdisjoint(ends):
+        if not {plan.joins[end] for end in starts.intersection(ends)}.isdisjoint(ends):
             for end in ends:
                 plan.add_joint(end, set())
             notes.guessed("a section for each piece of a loop", *(str(piece.origin) for piece in group))
     return [Section(group, origins.get(group[0])) for group in _groups(plan)]
 
 
-def _ends(pieces: Iterable[Part]) -> list[Port]:
-    return [Port(piece, side) for piece in pieces for side in SIDES[piece.kind]]
+def _ends(pieces: Iterable[SurveyPart]) -> list[PartEnd]:
+    return [PartEnd(piece, side) for piece in pieces for side in SIDES[piece.kind]]
 
 
-def _groups(plan: Plan) -> list[list[Part]]:
-    inner = [(one, to) for one, to in plan.links.items() if isinstance(to, Port) and one not in plan.joints]
-    return connected(plan.pieces, [(one.part, to.part) for one, to in inner if isinstance(to, Port)])
+def _groups(plan: SegmentedTrack) -> list[list[SurveyPart]]:
+    inner = [
+        (one, to) for one, to in plan.joins.items() if isinstance(to, PartEnd) and one not in plan.joints
+    ]
+    return connected(plan.pieces, [(one.part, to.part) for one, to in inner if isinstance(to, PartEnd)])
 
 
-def _part_at_junctions(plan: Plan, group: list[Part], notes: Notes | None) -> None:
+def _part_at_junctions(plan: SegmentedTrack, group: list[SurveyPart], notes: ImportNotes | None) -> None:
     for end in _ends(piece for piece in group if piece.kind not in _PLAIN):
-        if end in plan.joints or not isinstance(to := plan.links[end], Port):
+        if end in plan.joints or not isinstance(to := plan.joins[end], PartEnd):
             continue
         # The few metres between a point and its signal belong to the point.
         is_stub = to.part.kind == "track" and to.part.length <= REACH
@@ -84,12 +86,12 @@ def _part_at_junctions(plan: Plan, group: list[Part], notes: Notes | None) -> No
                 notes.guessed("a section of its own for points with too few detectors", str(end.part.origin))
 
 
-def _leads_back(plan: Plan, group: list[Part], signals: set[Port]) -> bool:
+def _leads_back(plan: SegmentedTrack, group: list[SurveyPart], signals: set[PartEnd]) -> bool:
     """Whether a train that leaves a section can come into it again before it meets a signal."""
     inside, seen = set(group), set()
     waiting = [end for end in _ends(group) if end in plan.joints]
     while waiting:
-        if not isinstance(entry := plan.links[waiting.pop()], Port) or entry in seen:
+        if not isinstance(entry := plan.joins[waiting.pop()], PartEnd) or entry in seen:
             continue
         if entry.part in inside:
             return True
@@ -101,11 +103,14 @@ def _leads_back(plan: Plan, group: list[Part], signals: set[Port]) -> bool:
 
 
 def _declared(
-    plan: Plan, groups: list[list[Part]], declared: Iterable[Element], notes: Notes
-) -> dict[Part, Origin]:
-    """A declared section is the track that has just its detectors round it."""
-    origins: dict[Part, Origin] = {}
-    beside: dict[str, list[list[Part]]] = {}
+    plan: SegmentedTrack, groups: list[list[SurveyPart]], declared: Iterable[XmlElement], notes: ImportNotes
+) -> dict[SurveyPart, Origin]:
+    """The declared section of each piece.
+
+    A declared section is the track that has just its detectors round it.
+    """
+    origins: dict[SurveyPart, Origin] = {}
+    beside: dict[str, list[list[SurveyPart]]] = {}
     for group in groups:
         for name in {name for end in _ends(group) for name in _limits(plan, end)}:
             beside.setdefault(name, []).append(group)
@@ -130,5 +135,5 @@ def _declared(
     return origins
 
 
-def _limits(plan: Plan, end: Port) -> set[str]:
+def _limits(plan: SegmentedTrack, end: PartEnd) -> set[str]:
     return {plan.end_ids[end]} if end in plan.end_ids else plan.joints.get(end, set())

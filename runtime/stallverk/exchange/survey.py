@@ -13,8 +13,8 @@ from typing import NamedTuple, TypeAlias
 
 from stallverk.layout import BUFFER
 
-from .notes import Notes
-from .xml_tree import Element
+from .notes import ImportNotes
+from .xml_tree import XmlElement
 
 _FOUR = ("a1", "b1", "a2", "b2")
 SIDES = {
@@ -39,7 +39,7 @@ class Origin:
     names: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, element: Element) -> Origin:
+    def of(cls, element: XmlElement) -> Origin:
         names = (
             element["name"],
             element.of("name", "name"),
@@ -54,7 +54,7 @@ class Origin:
 
 
 @dataclass(frozen=True, eq=False)
-class Mark:
+class TrackMark:
     """A detector, or a signal of a layout's kind. `forward` is towards the end b."""
 
     kind: str
@@ -67,14 +67,17 @@ class Mark:
 
 
 @dataclass(eq=False)
-class Part:
-    """`kind` is a key of `SIDES`. `course` says where a track is drawn, at rising positions."""
+class SurveyPart:
+    """A track or a junction.
+
+    `kind` is a key of `SIDES`. `course` says where a track is drawn, at rising positions.
+    """
 
     kind: str
     origin: Origin
     length: float = 0
     is_measured: bool = True
-    marks: list[Mark] = field(default_factory=list)
+    marks: list[TrackMark] = field(default_factory=list)
     course: list[tuple[float, XY]] = field(default_factory=list)
     xy: XY | None = None
     by_hand: bool = False
@@ -92,46 +95,51 @@ class Part:
         return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
 
 
-class Port(NamedTuple):
-    part: Part
+class PartEnd(NamedTuple):
+    """One end of a part."""
+
+    part: SurveyPart
     side: str
 
 
-class Stop(NamedTuple):
+class InlinePart(NamedTuple):
     """A part that stands in a track, with the ends that it turns to the track's a and b."""
 
     position: float
-    low: Port
-    high: Port
+    low: PartEnd
+    high: PartEnd
 
 
 class Survey:
-    """With `is_geographic`, tracks are drawn by their places on the map, and not by the file's drawing."""
+    """The parts of a file and their joins.
+
+    With `is_geographic`, tracks are drawn by their places on the map, and not by the file's drawing.
+    """
 
     def __init__(self, is_geographic: bool) -> None:
-        self.notes = Notes()
-        self.parts: dict[Part, None] = {}
-        self.links: dict[Port, Port | str] = {}
+        self.notes = ImportNotes()
+        self.parts: dict[SurveyPart, None] = {}
+        self.joins: dict[PartEnd, PartEnd | str] = {}
         # The ids of the buffer stops and borders, by which a declared section says where it ends.
-        self.end_ids: dict[Port, str] = {}
+        self.end_ids: dict[PartEnd, str] = {}
         self.is_geographic = is_geographic
 
-    def add(self, part: Part) -> Part:
+    def add(self, part: SurveyPart) -> SurveyPart:
         self.parts[part] = None
         return part
 
-    def link(self, one: Port, other: Port | str) -> None:
-        self.links[one] = other
-        if isinstance(other, Port):
-            self.links[other] = one
+    def join(self, one: PartEnd, other: PartEnd | str) -> None:
+        self.joins[one] = other
+        if isinstance(other, PartEnd):
+            self.joins[other] = one
 
-    def move_end(self, old: Port, new: Port) -> None:
-        if old in self.links:
-            self.link(new, self.links.pop(old))
+    def move_end(self, old: PartEnd, new: PartEnd) -> None:
+        if old in self.joins:
+            self.join(new, self.joins.pop(old))
         if old in self.end_ids:
             self.end_ids[new] = self.end_ids.pop(old)
 
-    def on_track(self, track: Part, position: float | None, origin: Origin) -> float | None:
+    def on_track(self, track: SurveyPart, position: float | None, origin: Origin) -> float | None:
         if position is None:
             self.notes.left_out("things with no position", str(origin))
             return None
@@ -139,8 +147,8 @@ class Survey:
             self.notes.changed("things beyond the end of their track stand at that end", str(origin))
         return min(max(position, 0), track.length)
 
-    def add_signal(self, track: Part, mark: Mark, direction: str) -> None:
-        """`direction` is as either version of railML writes it."""
+    def add_signal(self, track: SurveyPart, mark: TrackMark, direction: str) -> None:
+        """Put a signal on a track. `direction` is as either version of railML writes it."""
         ways = {"up": [True], "normal": [True], "down": [False], "reverse": [False], "both": [True, False]}
         if direction == "both":
             self.notes.changed("a signal for both directions is two signals", str(mark.origin))
@@ -149,8 +157,8 @@ class Survey:
         for forward in ways.get(direction, [True]):
             track.marks.append(replace(mark, origin=replace(mark.origin), forward=forward))
 
-    def divide(self, track: Part, stops: Sequence[Stop]) -> None:
-        """Put parts into a track whose ends are linked already. The stops are in order."""
+    def divide(self, track: SurveyPart, stops: Sequence[InlinePart]) -> None:
+        """Put parts into a track whose ends are joined already. The stops are in order."""
         bounds = [0, *(stop.position for stop in stops), track.length]
         del self.parts[track]
         pieces = [
@@ -164,12 +172,12 @@ class Survey:
             )
             for low, high in pairwise(bounds)
         ]
-        self.move_end(Port(track, "a"), Port(pieces[0], "a"))
-        self.move_end(Port(track, "b"), Port(pieces[-1], "b"))
+        self.move_end(PartEnd(track, "a"), PartEnd(pieces[0], "a"))
+        self.move_end(PartEnd(track, "b"), PartEnd(pieces[-1], "b"))
         for stop, (before, after) in zip(stops, pairwise(pieces), strict=True):
             self.add(stop.low.part).xy = track.drawn_at(stop.position)
-            self.link(Port(before, "b"), stop.low)
-            self.link(Port(after, "a"), stop.high)
+            self.join(PartEnd(before, "b"), stop.low)
+            self.join(PartEnd(after, "a"), stop.high)
         for mark in track.marks:
             # A signal level with a point protects it, and a detector level with it is at its toe.
             first = bisect_left(bounds, mark.position, 1, len(bounds) - 1) - 1
@@ -183,12 +191,12 @@ class Survey:
     def close_loose_ends(self) -> None:
         for part in self.parts:
             for side in SIDES[part.kind]:
-                if Port(part, side) not in self.links:
+                if PartEnd(part, side) not in self.joins:
                     self.notes.guessed("ends that lead nowhere are buffers", f"{part.origin} {side}")
-                    self.links[Port(part, side)] = BUFFER
+                    self.joins[PartEnd(part, side)] = BUFFER
 
 
-def _course_between(track: Part, low: float, high: float) -> list[tuple[float, XY]]:
+def _course_between(track: SurveyPart, low: float, high: float) -> list[tuple[float, XY]]:
     first, last = track.drawn_at(low), track.drawn_at(high)
     if not first or not last:
         return []
@@ -196,6 +204,6 @@ def _course_between(track: Part, low: float, high: float) -> list[tuple[float, X
     return [(low, first), *track.course[begin:end], (high, last)]
 
 
-def derailer_at(position: float, origin: Origin) -> Stop:
-    part = Part("derailer", origin)
-    return Stop(position, Port(part, "a"), Port(part, "b"))
+def derailer_at(position: float, origin: Origin) -> InlinePart:
+    part = SurveyPart("derailer", origin)
+    return InlinePart(position, PartEnd(part, "a"), PartEnd(part, "b"))

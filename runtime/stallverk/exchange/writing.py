@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from stallverk.documents import as_yaml, printable
 
-from .cutting import Plan
-from .naming import Names
-from .survey import SIDES, XY, Origin, Part, Port
+from .naming import ImportNames
+from .segmentation import SegmentedTrack
+from .survey import SIDES, XY, Origin, PartEnd, SurveyPart
 
 _KEYS = {
     "tracks": ("track",),
@@ -21,26 +21,26 @@ _MOST_FOLDED = 0.08
 _LONGEST = 9_999_999
 
 
-def drawing_places(pieces: Sequence[Part]) -> dict[Part, XY]:
+def drawing_places(pieces: Sequence[SurveyPart]) -> dict[SurveyPart, XY]:
     places = {piece: piece.xy for piece in pieces if piece.xy}
     farthest = max((abs(value) for xy in places.values() for value in xy), default=0)
     scale = _LONGEST / max(farthest, _LONGEST)
     return {piece: (x * scale, y * scale) for piece, (x, y) in places.items()}
 
 
-def is_schematic(places: Mapping[Part, XY]) -> bool:
+def is_schematic(places: Mapping[SurveyPart, XY]) -> bool:
     """Whether the tracks lie on a few levels. A survey's curves and narrow spacing make a poor panel."""
     return len({y for _, y in places.values()}) <= len(places) * 2 / 3
 
 
-def is_tangled(plan: Plan, places: Mapping[Part, XY]) -> bool:
+def is_tangled(plan: SegmentedTrack, places: Mapping[SurveyPart, XY]) -> bool:
     """Whether a point, or more track than a few curves account for, has both ends leading one way."""
     folded = 0
     for piece in plan.pieces:
         steps = [
             complex(*places[to.part]) - complex(*places[piece])
             for side in SIDES[piece.kind][:2]
-            if isinstance(to := plan.links[Port(piece, side)], Port)
+            if isinstance(to := plan.joins[PartEnd(piece, side)], PartEnd)
         ]
         if len(steps) == 2 and steps[0].real * steps[1].real > 0:
             if piece.kind != "track":
@@ -50,7 +50,11 @@ def is_tangled(plan: Plan, places: Mapping[Part, XY]) -> bool:
 
 
 def station_lines(
-    name: str, plan: Plan, names: Names, places: Mapping[Part, XY], alternatives: int | None
+    name: str,
+    plan: SegmentedTrack,
+    names: ImportNames,
+    places: Mapping[SurveyPart, XY],
+    alternatives: int | None,
 ) -> Iterator[str]:
     yield from ("format: 1", f"name: {as_yaml(name)}", "", "layout:")
     for key, kinds in _KEYS.items():
@@ -58,16 +62,16 @@ def station_lines(
             yield f"  {key}:"
             yield from (_piece(piece, names, places.get(piece)) for piece in pieces)
 
-    def end(port: Port | str) -> str:
-        return as_yaml(f"{names.pieces[port.part]}.{port.side}") if isinstance(port, Port) else port
+    def end(port: PartEnd | str) -> str:
+        return as_yaml(f"{names.pieces[port.part]}.{port.side}") if isinstance(port, PartEnd) else port
 
     yield "  links:"
-    written: set[Port | str] = set()
+    written: set[PartEnd | str] = set()
     for piece in sorted(plan.pieces, key=lambda piece: piece.kind != "track"):
-        for port in (Port(piece, side) for side in SIDES[piece.kind]):
+        for port in (PartEnd(piece, side) for side in SIDES[piece.kind]):
             if port not in written:
-                written.add(plan.links[port])
-                yield f"    {end(port)}: {end(plan.links[port])}"
+                written.add(plan.joins[port])
+                yield f"    {end(port)}: {end(plan.joins[port])}"
     if plan.signals:
         yield "  signals:"
     for mark, at in plan.signals:
@@ -77,7 +81,7 @@ def station_lines(
         yield f"  rules: {{alternatives: {alternatives}}}"
 
 
-def _piece(piece: Part, names: Names, xy: XY | None) -> str:
+def _piece(piece: SurveyPart, names: ImportNames, xy: XY | None) -> str:
     name, section = names.pieces[piece], names.sections[piece]
     has_length = piece.is_measured and piece.length > 0
     keys = {

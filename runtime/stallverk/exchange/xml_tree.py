@@ -35,11 +35,13 @@ _LARGEST_NUMBER = 1e9
 
 
 @dataclass(eq=False, slots=True)
-class Element:
+class XmlElement:
+    """An XML element, with its place in the file."""
+
     tag: str
     attributes: dict[str, str]
     place: Place
-    children: list[Element] = field(default_factory=list)
+    children: list[XmlElement] = field(default_factory=list)
 
     def __getitem__(self, attribute: str) -> str:
         return self.attributes.get(attribute, "")
@@ -56,7 +58,7 @@ class Element:
             raise DocumentError.at(self.place, message, "write it like 1250.5")
         return value
 
-    def all(self, *tags: str) -> Iterator[Element]:
+    def all(self, *tags: str) -> Iterator[XmlElement]:
         """The elements below this one, in written order; those with one of the tags, if any are given."""
         waiting = self.children[::-1]
         while waiting:
@@ -65,7 +67,7 @@ class Element:
                 yield element
             waiting += element.children[::-1]
 
-    def child(self, *tags: str) -> Element | None:
+    def child(self, *tags: str) -> XmlElement | None:
         return next((child for child in self.children if child.tag in tags), None)
 
     def of(self, tag: str, attribute: str = "ref") -> str:
@@ -74,8 +76,11 @@ class Element:
         return child[attribute] if child else ""
 
 
-def read_xml(path: Path, counted: Collection[str], most_counted: int, called: str) -> Element:
-    """There may be `most_counted` elements with the tags `counted`. Limits apply before any parsing."""
+def read_xml(path: Path, counted: Collection[str], most_counted: int, called: str) -> XmlElement:
+    """Read an XML file.
+
+    There may be `most_counted` elements with the tags `counted`. Limits apply before any parsing.
+    """
     source = _source(path)
     text = source.text
     # A file past the limit of elements is not searched to its end.
@@ -102,7 +107,7 @@ def read_xml(path: Path, counted: Collection[str], most_counted: int, called: st
     for prologue in (_DECLARATION, _DOCTYPE):
         text = prologue.sub(lambda match: re.sub(r"[^\n]", " ", match[0]), text, count=1)
     parser = create_parser(forbid_dtd=True)
-    builder = _TreeBuilder(source, parser)
+    builder = _XmlTreeBuilder(source, parser)
     parser.setContentHandler(builder)
     try:
         parser.feed(text)
@@ -133,12 +138,12 @@ def _is_utf8(data: bytes) -> bool:
     return data.decode("utf-8", "ignore").encode() == data
 
 
-class _TreeBuilder(ContentHandler):
+class _XmlTreeBuilder(ContentHandler):
     def __init__(self, source: Source, locator: Locator) -> None:
         super().__init__()
         self._source = source
         self._position = locator
-        self.open = [Element("", {}, Place(source))]
+        self.open = [XmlElement("", {}, Place(source))]
 
     def place(self, length: int = 1) -> Place:
         at = self._position
@@ -149,7 +154,7 @@ class _TreeBuilder(ContentHandler):
         if len(self.open) > MOST_NESTING:
             raise DocumentError.at(place, f"nested deeper than the limit of {MOST_NESTING} levels")
         values = {key.rpartition(":")[2]: _tidy(value) for key, value in attrs.items()}
-        element = Element(name.rpartition(":")[2], values, place)
+        element = XmlElement(name.rpartition(":")[2], values, place)
         self.open[-1].children.append(element)
         self.open.append(element)
 

@@ -6,7 +6,7 @@ from .history import ContactHistory
 from .notices import Notice, Notices
 from .reasons import describe, reasons
 from .recall import RecordedStretch, recall
-from .subjects import KINDS, concerned, subjects
+from .subjects import KINDS, contacts_explained, subjects
 
 __all__ = [
     "KINDS",
@@ -16,7 +16,7 @@ __all__ = [
     "Notices",
     "RecordedStretch",
     "answer_lines",
-    "concerned",
+    "contacts_explained",
     "describe",
     "reasons",
     "recall",

@@ -26,7 +26,7 @@ class LatestMove:
 
 
 @dataclass
-class Answer:
+class Explanation:
     """Why something is as it is, and how it came to be so."""
 
     reason: Reason

@@ -12,7 +12,7 @@ from stallverk.layout import Signal
 from stallverk.signalling import PointContacts, RouteContacts, SectionContacts
 from stallverk.station import Station
 
-from .answers import Answer, LatestMove, Reason
+from .answers import Explanation, LatestMove, Reason
 from .history import ContactHistory, Move
 from .obstacles import Obstacle, Obstacles
 from .reasons import deciding_contacts, describe
@@ -51,7 +51,7 @@ class Explainer:
         self._is_up = self._history.is_up
         self._obstacles = Obstacles(self._network, history.feeds, self._is_up, self._timers)
 
-    def ask(self, name: str, kind: str = "") -> Answer:
+    def ask(self, name: str, kind: str = "") -> Explanation:
         """Raises `BadValue` if the station has no such thing."""
         known = {k: names for k, names in subjects(self._station).items() if kind in ("", k)}
         match next((k for k in KINDS if name in known.get(k, ())), None):
@@ -59,7 +59,7 @@ class Explainer:
                 assert self._station.plan
                 return self._signal(self._station.plan.signals[name])
             case "route":
-                return Answer(self._route(name), self._changes([RouteContacts(name).intact]))
+                return Explanation(self._route(name), self._changes([RouteContacts(name).intact]))
             case "point":
                 return self._point(name)
             case "section":
@@ -70,25 +70,27 @@ class Explainer:
         what = kind or "signal, route, point, relay, input or section"
         raise BadValue(f"{self._station.name} has no {what} '{name}'", hint)
 
-    def _contact(self, name: str) -> Answer:
+    def _contact(self, name: str) -> Explanation:
         if name in self._network.numbers:
             reason = self._reason(name)
             if reason.because and self._is_up(name):
                 reason.text += "; the least that would drop it is a change in this"
-            return Answer(reason, self._changes([name]))
+            return Explanation(reason, self._changes([name]))
         sides = [f"{name}+", f"{name}-"]
         held = [side for side in sides if self._is_up(side)]
         text = f"{name} is {f'at {held[0][-1]}' if held else 'in the middle'}"
-        return Answer(Reason(text, "", [self._reason(side) for side in held or sides]), self._changes(sides))
+        return Explanation(
+            Reason(text, "", [self._reason(side) for side in held or sides]), self._changes(sides)
+        )
 
-    def _signal(self, signal: Signal) -> Answer:
+    def _signal(self, signal: Signal) -> Explanation:
         name, is_up = signal.name, self._is_up
         aspects = aspect_contacts(self._station, name)
         if aspects[0] not in self._network.relay_of:
             return self._hand_written_signal(name, aspects[0])
         changes = self._changes(aspects)
         if shown := next(filter(is_up, aspects), None):
-            return Answer(
+            return Explanation(
                 Reason(f"signal {name} shows {shown.rpartition('.')[2].replace('_', ' ')}", shown), changes
             )
         if signal.kind == "distant":
@@ -97,7 +99,7 @@ class Explainer:
                 if self._station.plan
                 else None
             )
-            return Answer(
+            return Explanation(
                 Reason(f"signal {name} shows expect stop", aspects[0], [ahead] if ahead else []), changes
             )
         routes = [RouteContacts(route.name) for route in self._station.routes if route.start is signal]
@@ -113,19 +115,19 @@ class Explainer:
             because = [
                 Reason(f"no route is set from {name}", "", [_brief(self._route(route)) for route in normal])
             ]
-        return Answer(Reason(f"signal {name} is at stop", aspects[0], because), changes)
+        return Explanation(Reason(f"signal {name} is at stop", aspects[0], because), changes)
 
-    def _hand_written_signal(self, name: str, aspect: str) -> Answer:
+    def _hand_written_signal(self, name: str, aspect: str) -> Explanation:
         """Explain a hand-written signal, by the lamps that feed its `proceed` relay in the field."""
         feed = self._station.equipment.network.relay_of[aspect].feeds[0]
         lamps = [contact for contact in contacts_of(feed) if contact in self._network.numbers]
         if lamps != list(contacts_of(feed)) or not lamps:
             raise BadValue(f"the aspect of {name} is made in the field", "ask about one of its relays")
         if evaluate(feed, self._is_up):
-            return Answer(Reason(f"signal {name} shows proceed", lamps[0]), self._changes(lamps[:1]))
+            return Explanation(Reason(f"signal {name} shows proceed", lamps[0]), self._changes(lamps[:1]))
         open_lamps = [self._obstacles.of(lamp) for lamp in deciding_contacts(feed, self._is_up)]
         reason = Reason(f"signal {name} is at stop", lamps[0], list(self._reasons_for(open_lamps, set(), 0)))
-        return Answer(reason, self._changes(lamps[:1]))
+        return Explanation(reason, self._changes(lamps[:1]))
 
     def _route(self, name: str) -> Reason:
         own, is_up = RouteContacts(name), self._is_up
@@ -148,7 +150,7 @@ class Explainer:
             return state("can be set", own.possible, is_traced=False)
         return state("is stored, and waits" if is_up(own.stored) else "cannot be set", own.possible)
 
-    def _point(self, name: str) -> Answer:
+    def _point(self, name: str) -> Explanation:
         own, known = PointContacts(name), self._network.numbers
         lies = (
             "lies at plus"
@@ -160,21 +162,21 @@ class Explainer:
         text, has_motor = f"point {name} {lies or 'is not detected'}", own.to_plus in known
         free, changes = own.free if has_motor else own.permitted, self._changes([own.in_plus, own.in_minus])
         if free not in known:
-            return Answer(Reason(text), changes)
+            return Explanation(Reason(text), changes)
         is_free = self._is_up(free)
         text += (
             f", and {'can' if is_free else 'cannot'} be thrown" if has_motor else ", and is worked by hand"
         )
-        return Answer(Reason(text, free, [] if is_free else self._behind(free)), changes)
+        return Explanation(Reason(text, free, [] if is_free else self._behind(free)), changes)
 
-    def _section(self, name: str) -> Answer:
+    def _section(self, name: str) -> Explanation:
         own = SectionContacts(name)
         if own.clear not in self._network.numbers:
-            return Answer(Reason(f"section {name} has no track circuit"), [])
+            return Explanation(Reason(f"section {name} has no track circuit"), [])
         holders = [self._route(route) for route in self._holders(name)]
         if self._station.layout and self._is_up(own.overlapped):
             holders.append(self._reason(own.overlapped))
-        return Answer(Reason(self._words(own.clear), own.clear, holders), self._changes([own.clear]))
+        return Explanation(Reason(self._words(own.clear), own.clear, holders), self._changes([own.clear]))
 
     def _holders(self, section: str) -> list[str]:
         over = (route.name for route in self._station.routes if section in route.sections)

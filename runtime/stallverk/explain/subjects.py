@@ -32,7 +32,7 @@ def aspect_contacts(station: Station, signal: str) -> list[str]:
     return [name for name in names if name in network.relay_of or name in field.relay_of]
 
 
-def concerned(station: Station, name: str) -> list[str]:
+def contacts_explained(station: Station, name: str) -> list[str]:
     """The contacts whose latest move an answer about this name may tell of."""
     point = PointContacts(name)
     own = [name, f"{name}+", f"{name}-", point.in_plus, point.in_minus]

@@ -11,13 +11,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from .graph import LINE, WAYS, End, Layout, opposite
+from .graph import LINE, WAYS, Layout, TrackEnd, opposite
 from .paths import Path, points_of, sections_of, with_pairs
 
 
 @dataclass(frozen=True)
 class Protection:
-    """It is held until the route's `section` is released. `state` is plus, minus, stop, clear or open.
+    """One thing that protects a route's flank.
+
+    It is held until the route's `section` is released. `state` is plus, minus, stop, clear or open.
 
     A `line` protects nothing: it records that the search reached a line end.
     """
@@ -31,7 +33,10 @@ class Protection:
 def protect(
     layout: Layout, path: Path, demands: Mapping[str, str], overlap: Iterable[Path]
 ) -> list[Protection]:
-    """`demands` are the positions that the route already needs. A point needed otherwise passes on."""
+    """A path's flank protection.
+
+    `demands` are the positions that the route already needs. A point needed otherwise passes on.
+    """
     needed = {(name, position) for name, position in demands.items()}
     for way in overlap:
         needed.update(with_pairs(layout, points_of(way)).items())
@@ -42,15 +47,15 @@ def protect(
     for leg in path:
         section = leg.piece.section
         sides = [side for side in WAYS[leg.piece.kind] if side not in (leg.entry, leg.exit)]
-        waiting = [End(leg.piece.name, side) for side in sides]
+        waiting = [TrackEnd(leg.piece.name, side) for side in sides]
         seen = set(waiting)
         between: dict[str, None] = {}
         # A train that is led off by a protecting point occupies that point's section, and may.
         exempt = set(own_sections)
         while waiting:
             leaving = waiting.pop()
-            entering = layout.links[leaving]
-            if not isinstance(entering, End):
+            entering = layout.joins[leaving]
+            if not isinstance(entering, TrackEnd):
                 found += (
                     [Protection("line", layout.spelling(leaving), "open", section)]
                     if entering == LINE

@@ -35,20 +35,25 @@ def opposite(position: str) -> str:
     return "minus" if position == "plus" else "plus"
 
 
-class End(NamedTuple):
+class TrackEnd(NamedTuple):
+    """One end of a piece, such as `101.toe`."""
+
     piece: str
     side: str
 
     def __str__(self) -> str:
         return f"{self.piece}.{self.side}"
 
-    def renamed(self, named: Callable[[str], str]) -> End:
-        return End(named(self.piece), self.side)
+    def renamed(self, named: Callable[[str], str]) -> TrackEnd:
+        return TrackEnd(named(self.piece), self.side)
 
 
 @dataclass(frozen=True)
 class Piece:
-    """`unit` is the points that are thrown together, this one included. `slip` is the slip it is part of."""
+    """A track, point, derailer or crossing.
+
+    `unit` is the points that are thrown together, this one included. `slip` is the slip it is part of.
+    """
 
     name: str
     kind: PieceKind
@@ -75,17 +80,17 @@ class Leg(NamedTuple):
     position: str
 
     @property
-    def far_end(self) -> End:
-        return End(self.piece.name, self.exit)
+    def far_end(self) -> TrackEnd:
+        return TrackEnd(self.piece.name, self.exit)
 
 
 @dataclass(frozen=True)
 class Signal:
-    """It governs movements that leave a piece by `at`. A distant signal `repeats` a main signal."""
+    """A signal. It governs movements that leave a piece by `at`. A distant signal `repeats` a main signal."""
 
     name: str
     kind: str
-    at: End
+    at: TrackEnd
     place: Place
     description: str = ""
     greens: int = 1
@@ -105,6 +110,8 @@ class Signal:
 
 @dataclass(frozen=True)
 class LevelCrossing:
+    """A road with barriers, and the tracks that it crosses."""
+
     name: str
     tracks: tuple[str, ...]
     control: str
@@ -114,7 +121,9 @@ class LevelCrossing:
 
 
 @dataclass(frozen=True)
-class Area:
+class ShuntingArea:
+    """Sections that can be given to free shunting together."""
+
     name: str
     sections: tuple[str, ...]
     place: Place
@@ -129,7 +138,7 @@ class LineBlock:
     """
 
     name: str
-    at: End
+    at: TrackEnd
     type: str
     entry: str
     sections: tuple[str, ...]
@@ -141,25 +150,28 @@ class LineBlock:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`links` has every end, and gives the end that it meets, or `LINE` or `BUFFER`."""
+    """A track graph with its signals and rules.
+
+    `joins` has every end, and gives the end that it meets, or `LINE` or `BUFFER`.
+    """
 
     pieces: Mapping[str, Piece]
-    links: Mapping[End, End | str]
+    joins: Mapping[TrackEnd, TrackEnd | str]
     signals: Mapping[str, Signal]
     level_crossings: Mapping[str, LevelCrossing]
-    areas: Mapping[str, Area]
+    areas: Mapping[str, ShuntingArea]
     rules: Rules
     exceptions: Mapping[str, RouteSpec]
     place: Place
-    ends: Mapping[str, End]
+    ends: Mapping[str, TrackEnd]
     line_blocks: Mapping[str, LineBlock] = field(default_factory=dict)
 
-    def spelling(self, end: End) -> str:
+    def spelling(self, end: TrackEnd) -> str:
         """An end as the user writes it, which differs from `str(end)` on a slip."""
         return self._spellings.get(end, str(end))
 
     @cached_property
-    def _spellings(self) -> Mapping[End, str]:
+    def _spellings(self) -> Mapping[TrackEnd, str]:
         return {end: written for written, end in self.ends.items()}
 
     @cached_property
@@ -175,41 +187,41 @@ class Layout:
         return {name: piece for name, piece in self.pieces.items() if piece.moves}
 
     @cached_property
-    def signal_at(self) -> Mapping[End, Signal]:
+    def signal_at(self) -> Mapping[TrackEnd, Signal]:
         """The signals that can show stop."""
         return {signal.at: signal for signal in self.signals.values() if signal.kind != "distant"}
 
     @cached_property
-    def area_of(self) -> Mapping[str, Area]:
-        """By section."""
+    def area_of(self) -> Mapping[str, ShuntingArea]:
+        """The area that each section is in."""
         return {section: area for area in self.areas.values() for section in area.sections}
 
     @cached_property
-    def line_ends(self) -> Mapping[str, End]:
+    def line_ends(self) -> Mapping[str, TrackEnd]:
         """The ends where a line goes on, as the user writes them."""
-        return {name: end for name, end in self.ends.items() if self.links[end] == LINE}
+        return {name: end for name, end in self.ends.items() if self.joins[end] == LINE}
 
     def beside_track(self) -> list[tuple[str, str, Place]]:
         """The name, noun and place of each element that is not a signal or a piece of track."""
         roads = [(name, "level crossing", road.place) for name, road in self.level_crossings.items()]
         return roads + [(name, "area", area.place) for name, area in self.areas.items()]
 
-    def ways_in(self, end: End) -> list[Leg]:
+    def ways_in(self, end: TrackEnd) -> list[Leg]:
         """The ways through a piece for a movement that enters it by `end`; plus first."""
         piece = self.pieces[end.piece]
         return [Leg(piece, end.side, side, position) for side, position in WAYS[piece.kind][end.side]]
 
-    def ways_on(self, end: End) -> list[Leg]:
+    def ways_on(self, end: TrackEnd) -> list[Leg]:
         """The ways through the next piece for a movement that leaves by `end`; none at a line or buffer."""
-        linked = self.links[end]
-        return self.ways_in(linked) if isinstance(linked, End) else []
+        joined = self.joins[end]
+        return self.ways_in(joined) if isinstance(joined, TrackEnd) else []
 
-    def section_behind(self, end: End) -> str:
+    def section_behind(self, end: TrackEnd) -> str:
         return self.pieces[end.piece].section
 
-    def section_beyond(self, end: End) -> str | None:
-        linked = self.links[end]
-        return self.section_behind(linked) if isinstance(linked, End) else None
+    def section_beyond(self, end: TrackEnd) -> str | None:
+        joined = self.joins[end]
+        return self.section_behind(joined) if isinstance(joined, TrackEnd) else None
 
     def renamed(self, named: Callable[[str], str]) -> Layout:
         """Its track and lineside, renamed. Coordinates, and what only generates logic, are lost."""
@@ -239,9 +251,9 @@ class Layout:
         return replace(
             self,
             pieces={piece.name: piece for piece in pieces},
-            links={
-                end.renamed(named): linked.renamed(named) if isinstance(linked, End) else linked
-                for end, linked in self.links.items()
+            joins={
+                end.renamed(named): joined.renamed(named) if isinstance(joined, TrackEnd) else joined
+                for end, joined in self.joins.items()
             },
             signals={signal.name: signal for signal in signals},
             level_crossings={road.name: road for road in roads},
@@ -256,7 +268,7 @@ class Layout:
         return replace(
             self,
             pieces={**self.pieces, **other.pieces},
-            links={**self.links, **other.links},
+            joins={**self.joins, **other.joins},
             signals={**self.signals, **other.signals},
             level_crossings={**self.level_crossings, **other.level_crossings},
             ends={**self.ends, **other.ends},

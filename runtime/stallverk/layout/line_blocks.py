@@ -7,7 +7,7 @@ from dataclasses import replace
 from stallverk.documents import Place, Problems, Text
 from stallverk.system.units import MILLISECOND, SECOND
 
-from .graph import LINE, End, Layout, LineBlock
+from .graph import LINE, Layout, LineBlock, TrackEnd
 from .syntax import LayoutSpec, LineBlockSpec
 from .track import TrackReader
 
@@ -22,7 +22,7 @@ def read_line_blocks(
             problems.error(written.places["turning_time"], f"type {written.type} has no turning_time")
         if not (at := track.end(written.at)):
             continue
-        if layout.links[at] != LINE:
+        if layout.joins[at] != LINE:
             problems.error(written.at.place, f"a line block needs an end that is linked to line: {at} is not")
         elif other := next((block for block in blocks.values() if block.at == at), None):
             problems.error(written.at.place, f"the line blocks {other.name} and {name} are both at {at}")
@@ -40,14 +40,16 @@ def check_link_age(age: int, place: Place, problems: Problems) -> None:
         problems.error(place, "link_age must be from 1ms to 60s")
 
 
-def _block(name: Text, spec: LineBlockSpec, at: End, layout: Layout, problems: Problems) -> LineBlock | None:
+def _block(
+    name: Text, spec: LineBlockSpec, at: TrackEnd, layout: Layout, problems: Problems
+) -> LineBlock | None:
     """Walk in from the line, over plain track, to the entry signal."""
     sections: dict[str, None] = {}
     ways = layout.ways_in(at)
     while ways and ways[0].piece.kind == "track":
         leg = ways[0]
         sections[leg.piece.section] = None
-        outward = layout.signal_at.get(End(leg.piece.name, leg.entry))
+        outward = layout.signal_at.get(TrackEnd(leg.piece.name, leg.entry))
         if outward and outward.governs_trains:
             message = f"the signal {outward.name} stands on the line of {name}, outside its entry signal"
             problems.error(outward.place, message, "a signal on the open line is a block post of its own")

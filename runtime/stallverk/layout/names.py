@@ -10,7 +10,10 @@ _KEPT = ("station", "execute")
 
 
 def check_names(layout: Layout, routes: list[tuple[str, Place]], problems: Problems) -> None:
-    """A section may always share its name. So may a point and a signal, unless each has a select button."""
+    """Report elements whose names clash.
+
+    A section may always share its name. So may a point and a signal, unless each has a select button.
+    """
     points = [(name, "point", point.place) for name, point in layout.points.items()]
     signals = [(name, "signal", signal.place) for name, signal in layout.signals.items()]
     others = [*layout.beside_track(), *((name, "route", place) for name, place in routes)]

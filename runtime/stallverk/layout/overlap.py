@@ -11,7 +11,10 @@ from .paths import Path, splits_pair, turns_back
 
 @dataclass(frozen=True)
 class Overlap:
-    """`ways[0]` takes plus at facing points. `onward` gives the way that each onward route swings it to."""
+    """The ways that an overlap can lie.
+
+    `ways[0]` takes plus at facing points. `onward` gives the way that each onward route swings it to.
+    """
 
     signal: str
     ways: tuple[Path, ...]

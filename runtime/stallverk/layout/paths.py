@@ -12,7 +12,7 @@ from heapq import heappop, heappush
 
 from stallverk.documents import DocumentError, Problems
 
-from .graph import End, Layout, Leg, Signal
+from .graph import Layout, Leg, Signal, TrackEnd
 
 MOST_PATHS = 64
 
@@ -47,12 +47,14 @@ def splits_pair(path: Sequence[Leg], leg: Leg) -> bool:
     )
 
 
-def paths_from(layout: Layout, signal: Signal, shunting: bool, problems: Problems) -> dict[End, list[Path]]:
+def paths_from(
+    layout: Layout, signal: Signal, shunting: bool, problems: Problems
+) -> dict[TrackEnd, list[Path]]:
     """The paths to each end point, the normal one first."""
     limit = layout.rules.alternatives
     start = layout.section_behind(signal.at)
-    found: dict[End, list[Path]] = {}
-    arrivals: Counter[End] = Counter()
+    found: dict[TrackEnd, list[Path]] = {}
+    arrivals: Counter[TrackEnd] = Counter()
     waiting: list[tuple[int, int, tuple[bool, ...], Path]] = [(0, 0, (), ())]
     while waiting:
         minuses, length, choices, path = heappop(waiting)

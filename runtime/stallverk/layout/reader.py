@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from stallverk.documents import DocumentError, Problems, Text
 
-from .graph import BUFFER, WAYS, Area, End, Layout, LevelCrossing, Signal
+from .graph import BUFFER, WAYS, Layout, LevelCrossing, ShuntingArea, Signal, TrackEnd
 from .line_blocks import read_line_blocks
 from .syntax import LayoutSpec, Rules, SignalSpec
 from .track import TrackReader
@@ -16,7 +16,7 @@ MOST_ELEMENTS = 10_000
 
 
 def read_layout(spec: LayoutSpec, problems: Problems) -> Layout:
-    """The layout is sound only if no error was reported."""
+    """Build a layout. It is sound only if no error was reported."""
     kinds: list[Collection[Text]] = [
         spec.tracks,
         spec.points,
@@ -32,15 +32,15 @@ def read_layout(spec: LayoutSpec, problems: Problems) -> Layout:
     rules = spec.rules or Rules(place=spec.place, places={})
     signals: dict[str, Signal] = {}
     roads: dict[str, LevelCrossing] = {}
-    areas: dict[str, Area] = {}
+    areas: dict[str, ShuntingArea] = {}
     exceptions = {str(name): replace(route, place=name.place) for name, route in spec.routes.items()}
     layout = Layout(
-        track.pieces, track.links, signals, roads, areas, rules, exceptions, spec.place, track.ends
+        track.pieces, track.joins, signals, roads, areas, rules, exceptions, spec.place, track.ends
     )
     if not track.pieces:
         problems.error(spec.place, "the layout has no track")
 
-    standing: dict[End, Signal] = {}
+    standing: dict[TrackEnd, Signal] = {}
     for name, signal_spec in spec.signals.items():
         if at := track.end(signal_spec.at):
             signal = signals[str(name)] = _signal(name, signal_spec, at, rules, problems)
@@ -60,7 +60,7 @@ def read_layout(spec: LayoutSpec, problems: Problems) -> Layout:
         )
     for name, area_spec in spec.areas.items():
         sections = _known(area_spec.sections, "section", layout.sections, problems)
-        area = Area(str(name), sections, name.place, area_spec.description)
+        area = ShuntingArea(str(name), sections, name.place, area_spec.description)
         _check_area(layout, area, problems)
         areas[area.name] = area
     return replace(layout, line_blocks=read_line_blocks(spec, layout, track, problems))
@@ -73,7 +73,7 @@ def _known(names: list[Text], what: str, known: Collection[str], problems: Probl
     return tuple(dict.fromkeys(str(name) for name in names if name in known))
 
 
-def _signal(name: Text, spec: SignalSpec, at: End, rules: Rules, problems: Problems) -> Signal:
+def _signal(name: Text, spec: SignalSpec, at: TrackEnd, rules: Rules, problems: Problems) -> Signal:
     signal = Signal(str(name), spec.kind, at, name.place, str(spec.description))
     if not signal.governs_trains:
         for stray in spec.places.keys() & {"greens", "lamp_proving", "announces", "overlap"}:
@@ -117,7 +117,7 @@ def _repeated(layout: Layout, distant: Signal, problems: Problems) -> str:
     return ""
 
 
-def _check_area(layout: Layout, area: Area, problems: Problems) -> None:
+def _check_area(layout: Layout, area: ShuntingArea, problems: Problems) -> None:
     if not area.sections:
         problems.error(area.place, f"the area {area.name} has no sections")
     for other in layout.areas.values():
@@ -131,8 +131,8 @@ def _check_area(layout: Layout, area: Area, problems: Problems) -> None:
                 problems.error(
                     area.place, f"{piece.name} is in the area {area.name}, but its pair {mate} is not"
                 )
-        for end in [End(piece.name, side) for side in WAYS[piece.kind]]:
-            leads_out = layout.links[end] != BUFFER and layout.section_beyond(end) not in area.sections
+        for end in [TrackEnd(piece.name, side) for side in WAYS[piece.kind]]:
+            leads_out = layout.joins[end] != BUFFER and layout.section_beyond(end) not in area.sections
             if leads_out and end not in layout.signal_at:
                 hint = "every way out of an area needs a signal"
                 problems.error(

@@ -10,7 +10,7 @@ from functools import cached_property
 from stallverk.documents import Problems
 
 from .flank import Protection, protect
-from .graph import End, Layout, Signal
+from .graph import Layout, Signal, TrackEnd
 from .names import check_names
 from .overlap import Overlap, default_way, shorten
 from .paths import Path, departures, paths_from, points_of, sections_of, with_pairs
@@ -19,7 +19,10 @@ from .syntax import RouteSpec
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """`to` is the end signal's name, or the end of the track. `kind` is train or shunt."""
+    """A path from a signal, with all that it needs.
+
+    `to` is the end signal's name, or the end of the track. `kind` is train or shunt.
+    """
 
     name: str
     kind: str
@@ -44,7 +47,7 @@ class Route:
         return points_of(self.path)
 
     @property
-    def end(self) -> End:
+    def end(self) -> TrackEnd:
         return self.path[-1].far_end
 
     def leads_on_to(self, other: Route) -> bool:
@@ -98,9 +101,10 @@ def _warn_of_open_flanks(layout: Layout, routes: list[Route], problems: Problems
 
 
 def _with_guards(routes: list[Route]) -> tuple[Route, ...]:
-    """A train on another route would drop the signal in front of this one's, as at a diamond in the flank.
+    """The routes, each with the flank sections over which no other route may be set.
 
-    The routes that one train takes before and after this one are let through.
+    A train on such a route would drop the signal in front of this one's, as at a diamond in the flank. The
+    routes that one train takes before and after this one are let through.
     """
     leaving: defaultdict[str, set[str]] = defaultdict(set)
     arriving: defaultdict[str, set[str]] = defaultdict(set)

@@ -65,7 +65,7 @@ def _excluded_by(claim: _Claim) -> _Claim:
 
 
 def conflicts(layout: Layout, routes: Sequence[Route]) -> dict[str, set[str]]:
-    """With each overlap as it lies when no onward route is set."""
+    """The routes that each route excludes, with each overlap as it lies when no onward route is set."""
     claimants: defaultdict[_Claim, list[tuple[Route, bool]]] = defaultdict(list)
     for route in routes:
         for claim, by_overlap in _claims(layout, route):

@@ -1,4 +1,4 @@
-"""The pieces and links of a layout, from what the user wrote."""
+"""The pieces and joins of a layout, from what the user wrote."""
 
 from __future__ import annotations
 
@@ -6,27 +6,29 @@ from dataclasses import replace
 
 from stallverk.documents import Place, Problems, Text
 
-from .graph import BUFFER, LINE, WAYS, End, Piece, PieceKind
+from .graph import BUFFER, LINE, WAYS, Piece, PieceKind, TrackEnd
 from .syntax import LayoutSpec, PieceSpec, PointSpec, SlipSpec
 
-# A slip as its parts: the ends that the user links, and the links inside it. The machines are a and b.
+# A slip as its parts: the ends that the user joins, and the joins inside it. The machines are a and b.
 _SLIP_ENDS = {
     "double": {"a1": "a.plus", "a2": "a.minus", "b1": "b.plus", "b2": "b.minus"},
     "single": {"a1": "a.toe", "b2": "b.toe", "a2": "x.a2", "b1": "x.b1"},
 }
-_SLIP_LINKS = {
+_SLIP_JOINS = {
     "double": (("a.toe", "b.toe"),),
     "single": (("a.plus", "x.a1"), ("b.plus", "x.b2"), ("a.minus", "b.minus")),
 }
 
 
 class TrackReader:
+    """Builds the pieces and their joins, and looks up ends as the user writes them."""
+
     def __init__(self, spec: LayoutSpec, problems: Problems) -> None:
         self._problems = problems
         self.pieces: dict[str, Piece] = {}
-        self.links: dict[End, End | str] = {}
+        self.joins: dict[TrackEnd, TrackEnd | str] = {}
         self._names: dict[str, Place] = {}
-        self.ends: dict[str, End] = {}
+        self.ends: dict[str, TrackEnd] = {}
 
         kinds: dict[PieceKind, dict[Text, PieceSpec] | dict[Text, PointSpec]] = {
             "track": spec.tracks,
@@ -38,16 +40,16 @@ class TrackReader:
             for name, piece in specs.items():
                 if self._claim(name, name.place):
                     self.pieces[str(name)] = self._piece(name, kind, piece)
-                    self.ends.update({f"{name}.{side}": End(str(name), side) for side in WAYS[kind]})
+                    self.ends.update({f"{name}.{side}": TrackEnd(str(name), side) for side in WAYS[kind]})
         for name, slip in spec.slips.items():
             if self._claim(name, name.place):
                 self._slip(name, slip)
         for name, point in (*spec.points.items(), *spec.derailers.items()):
             if point.pair:
                 self._pair(name, point.pair)
-        self._link(spec.links)
+        self._join(spec.links)
 
-    def end(self, text: Text) -> End | None:
+    def end(self, text: Text) -> TrackEnd | None:
         if text in self.ends:
             return self.ends[text]
         name = text if text in self._names else text.rpartition(".")[0]
@@ -81,9 +83,9 @@ class TrackReader:
         )
 
     def _slip(self, name: Text, spec: SlipSpec) -> None:
-        def inner(text: str) -> End:
+        def inner(text: str) -> TrackEnd:
             part, side = text.split(".")
-            return End(f"{name}{part}", side)
+            return TrackEnd(f"{name}{part}", side)
 
         whole = self._piece(name, "crossing", spec)
         parts = "ab" if spec.kind == "double" else "abx"
@@ -94,8 +96,8 @@ class TrackReader:
             piece = replace(whole, name=own, length=half, slip=str(name))
             self.pieces[own] = piece if part == "x" else replace(piece, kind="point", unit=(own,))
         self.ends.update({f"{name}.{side}": inner(end) for side, end in _SLIP_ENDS[spec.kind].items()})
-        for one, other in _SLIP_LINKS[spec.kind]:
-            self.links[inner(one)], self.links[inner(other)] = inner(other), inner(one)
+        for one, other in _SLIP_JOINS[spec.kind]:
+            self.joins[inner(one)], self.joins[inner(other)] = inner(other), inner(one)
 
     def _pair(self, name: Text, mate: Text) -> None:
         movable = [piece.name for piece in self.pieces.values() if piece.moves and piece.name != name]
@@ -107,24 +109,24 @@ class TrackReader:
             unit = tuple(sorted({*self.pieces[name].unit, *self.pieces[mate].unit}))
             self.pieces.update({member: replace(self.pieces[member], unit=unit) for member in unit})
 
-    def _link(self, links: dict[Text, Text]) -> None:
-        mentioned: dict[End, Place] = {}
-        for pair in links.items():
-            sides: list[End | str | None] = []
+    def _join(self, joins: dict[Text, Text]) -> None:
+        mentioned: dict[TrackEnd, Place] = {}
+        for pair in joins.items():
+            sides: list[TrackEnd | str | None] = []
             for text in pair:
                 end = str(text) if text in (LINE, BUFFER) else self.end(text)
-                if isinstance(end, End) and end in mentioned:
+                if isinstance(end, TrackEnd) and end in mentioned:
                     hint = f"it is already linked on line {mentioned[end].line}"
                     self._problems.error(text.place, f"the end {text} is linked twice", hint)
                     end = None
-                elif isinstance(end, End):
+                elif isinstance(end, TrackEnd):
                     mentioned[end] = text.place
                 sides.append(end)
             if all(isinstance(side, str) for side in sides):
                 self._problems.error(pair[0].place, "a link needs the end of a track or point")
             for one, other in (sides, reversed(sides)):
-                if isinstance(one, End) and other is not None:
-                    self.links[one] = other
+                if isinstance(one, TrackEnd) and other is not None:
+                    self.joins[one] = other
         for written, end in self.ends.items():
             if end not in mentioned:
                 hint = "link it to another end, to line, or to buffer"
@@ -132,4 +134,4 @@ class TrackReader:
                     self.pieces[end.piece].place, f"loose end: {written} is not linked", hint
                 )
             # So that the rest of the layout can still be checked.
-            self.links.setdefault(end, BUFFER)
+            self.joins.setdefault(end, BUFFER)

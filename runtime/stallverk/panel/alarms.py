@@ -20,8 +20,8 @@ log = structlog.get_logger()
 
 
 @dataclass(frozen=True)
-class Entry:
-    """`changed` is the wall clock's time of its latest change."""
+class AlarmEntry:
+    """An alarm on the list. `changed` is the wall clock's time of its latest change."""
 
     alarm: Alarm
     changed: float
@@ -37,20 +37,20 @@ class Entry:
 
 
 class AlarmList:
-    """The panels share one, so that an acknowledgement holds on each."""
+    """The listed alarms. The panels share one, so that an acknowledgement holds on each."""
 
     def __init__(self, mirror: Mirror) -> None:
         #: By the alarm's key.
-        self.entries: dict[str, Entry] = {}
+        self.entries: dict[str, AlarmEntry] = {}
         #: Each is told of every entry that changes, also as it leaves the list.
-        self.listeners: list[Callable[[Entry], Awaitable[None]]] = []
+        self.listeners: list[Callable[[AlarmEntry], Awaitable[None]]] = []
         self._mirror = mirror
         self._silence: Alarm | None = None
         self._was_live = False
         mirror.listeners.append(self._follow)
 
     async def acknowledge(self, key: str, who: str, comment: str = "") -> bool:
-        """Returns whether it was waiting for that."""
+        """Acknowledge an alarm. Returns whether it was waiting for that."""
         if (entry := self.entries.get(key)) is None or entry.is_acknowledged:
             return False
         comment = comment[:LONGEST_COMMENT]
@@ -77,13 +77,13 @@ class AlarmList:
         for key, alarm in active.items():
             entry = self.entries.get(key)
             if entry is None or not entry.is_active or entry.alarm.since != alarm.since:
-                await self._put(Entry(alarm, alarm.since))
+                await self._put(AlarmEntry(alarm, alarm.since))
             elif entry.alarm != alarm:
                 await self._put(replace(entry, alarm=alarm, changed=when))
         for key in [key for key, entry in self.entries.items() if entry.is_active and key not in active]:
             await self._put(replace(self.entries[key], changed=when, is_active=False))
 
-    async def _put(self, entry: Entry) -> None:
+    async def _put(self, entry: AlarmEntry) -> None:
         self.entries[entry.alarm.key] = entry
         if not entry.is_listed:
             del self.entries[entry.alarm.key]

@@ -15,8 +15,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from stallverk.circuits import valid
 
-from .alarms import AlarmList, Entry
-from .commands import Outcome
+from .alarms import AlarmEntry, AlarmList
+from .commands import CommandOutcome
 from .mirror import Mirror, Topic
 
 Key = TypeVar("Key")
@@ -67,7 +67,7 @@ class CommandResult(NamedTuple):
     """An element's latest command, and what came of it."""
 
     command: str = ""
-    outcome: Outcome = Outcome()
+    outcome: CommandOutcome = CommandOutcome()
     serial: int = 0
 
 
@@ -143,7 +143,7 @@ class LiveModel(Generic[Key]):
         """The listener of the mirror. A panel extends it to pass the changes on."""
         self.note(changes)
 
-    async def alarm_changed(self, entry: Entry) -> None:
+    async def alarm_changed(self, entry: AlarmEntry) -> None:
         """The listener of the alarm list."""
         await self.changed([ANY_ALARM, one_alarm(entry.alarm.key)], entry.changed)
 

@@ -31,8 +31,6 @@ class Topic(Enum):
     DEVICES = 5
     FORCES = 6
     ALARMS = 7
-    #: `reports` has one more, which is `report`. Both names are the same topic.
-    REPORTS = REPORT
     DEADLINES = 8
 
 
@@ -49,6 +47,8 @@ def _clock_offset() -> float:
 
 
 class Mirror:
+    """A copy of the executor's state, kept up to date over its socket."""
+
     def __init__(self, setup: link.Setup, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self.station = setup.station
         self.network = setup.station.network
@@ -77,7 +77,7 @@ class Mirror:
         self._silence = 0
         self._tickets = itertools.count()
         self._results: dict[int, asyncio.Future[str]] = {}
-        self._room = asyncio.Semaphore(link.MOST_IN_FLIGHT)
+        self._in_flight = asyncio.Semaphore(link.MOST_IN_FLIGHT)
 
     def is_up(self, contact: str) -> bool:
         return self.values[self.network.numbers[contact]]
@@ -100,7 +100,7 @@ class Mirror:
         await self._ask(link.Settle, scans=12)
 
     async def _ask(self, request: Callable[[int], link.ToExecutor], scans: int = 1) -> str:
-        async with self._room:
+        async with self._in_flight:
             if not self.is_live:
                 raise NoExecutor
             ticket = next(self._tickets)
@@ -115,7 +115,10 @@ class Mirror:
                 del self._results[ticket]
 
     async def follow(self) -> None:
-        """Raises `EOFError` or `ConnectionError`, in a group, when the executor is gone."""
+        """Apply the executor's messages.
+
+        Raises `EOFError` or `ConnectionError`, in a group, when the executor is gone.
+        """
         self._writer.write(link.encode(link.Ready()))
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._exchange_life_signs())
@@ -125,18 +128,18 @@ class Mirror:
                 await self._take(message)
                 if not self.is_live and self.has_snapshot.is_set():
                     self.is_live = True
-                    await self._tell([Topic.EVERYTHING], time.time())
+                    await self._notify([Topic.EVERYTHING], time.time())
 
     async def _take(self, message: link.ToPanel) -> None:
         if isinstance(message, link.Changes):
             for contacts, value in ((message.up, True), (message.down, False)):
                 for contact in contacts:
                     self.values[contact] = value
-            await self._tell([*message.up, *message.down], message.time)
+            await self._notify([*message.up, *message.down], message.time)
         elif isinstance(message, link.Snapshot):
             self.values[:] = map(bool, bytes.fromhex(message.values))
             self.has_snapshot.set()
-            await self._tell([Topic.EVERYTHING], message.time)
+            await self._notify([Topic.EVERYTHING], message.time)
         elif isinstance(message, link.Status):
             before, self.status = self.status, message
             topics = [Topic.STATUS, *([Topic.STALE_DEVICES] if before.stale != message.stale else [])]
@@ -144,32 +147,32 @@ class Mirror:
                 self._clock_offset += step
                 self.deadlines = {contact: when + step for contact, when in self.deadlines.items()}
                 topics.append(Topic.DEADLINES)
-            await self._tell(topics if before.state == message.state else [Topic.EVERYTHING], message.time)
+            await self._notify(topics if before.state == message.state else [Topic.EVERYTHING], message.time)
         elif isinstance(message, link.Percentiles):
             self.percentiles = message.figures
-            await self._tell([Topic.PERCENTILES], message.time)
+            await self._notify([Topic.PERCENTILES], message.time)
         elif isinstance(message, Report):
             self.report = message
             self.reports.append(message)
-            await self._tell([Topic.REPORT], message.time)
+            await self._notify([Topic.REPORT], message.time)
         elif isinstance(message, link.Timers):
             for contact in message.stopped:
                 self.deadlines.pop(contact, None)
             self.deadlines |= self._on_wall_clock(message.started)
-            await self._tell([Topic.DEADLINES], message.time)
+            await self._notify([Topic.DEADLINES], message.time)
         elif isinstance(message, link.AlarmChange):
             alarm = Alarm(*message.alarm)
             if message.is_active:
                 self.alarms[alarm.key] = alarm
             else:
                 self.alarms.pop(alarm.key, None)
-            await self._tell([Topic.ALARMS], message.time)
+            await self._notify([Topic.ALARMS], message.time)
         elif isinstance(message, link.Devices):
             self.devices = {state[0]: link.DeviceState(*state) for state in message.states}
-            await self._tell([Topic.DEVICES], message.time)
+            await self._notify([Topic.DEVICES], message.time)
         elif isinstance(message, link.Forced):
             self.forces = message.values
-            await self._tell([Topic.FORCES], message.time)
+            await self._notify([Topic.FORCES], message.time)
         elif isinstance(message, link.Backlog):  # the snapshot that follows tells the listeners
             self.alarms = {alarm.key: alarm for alarm in itertools.starmap(Alarm, message.alarms)}
             self.reports.clear()
@@ -190,8 +193,8 @@ class Mirror:
                 self._writer.write(link.encode(link.Alive()))
             elif self.is_live:
                 self.is_live = False
-                await self._tell([Topic.EVERYTHING], time.time())
+                await self._notify([Topic.EVERYTHING], time.time())
 
-    async def _tell(self, changes: list[int] | list[Topic], when: float) -> None:
+    async def _notify(self, changes: list[int] | list[Topic], when: float) -> None:
         for listener in self.listeners:
             await listener(changes, when)

@@ -12,7 +12,7 @@ import aiohttp
 
 from stallverk.documents import BadValue
 
-_PATIENCE = aiohttp.ClientTimeout(total=30)
+_TIMEOUT = aiohttp.ClientTimeout(total=30)
 
 
 def ask_why(
@@ -40,9 +40,7 @@ async def _ask(
 ) -> dict[str, Any]:
     # The jar is "unsafe" only in that it keeps the cookie of a host that is given by its number.
     jar = aiohttp.CookieJar(unsafe=True)
-    async with aiohttp.ClientSession(
-        cookie_jar=jar, timeout=_PATIENCE, headers={"Origin": address}
-    ) as client:
+    async with aiohttp.ClientSession(cookie_jar=jar, timeout=_TIMEOUT, headers={"Origin": address}) as client:
 
         async def call(method: str, path: str, **arguments: Any) -> dict[str, Any]:
             url = f"{address}/api/{path}"

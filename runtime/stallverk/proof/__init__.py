@@ -1,7 +1,7 @@
 """Prove properties of the network that the engine scans, with the ABC model checker."""
 
 from .checker import CheckerError
-from .prover import Result
-from .station import Proof, Report
+from .prover import PropertyResult
+from .station import Proof, ProofReport
 
-__all__ = ["CheckerError", "Proof", "Report", "Result"]
+__all__ = ["CheckerError", "Proof", "ProofReport", "PropertyResult"]

@@ -16,6 +16,8 @@ Frames = list[set[int]]
 
 
 class Aig:
+    """An and-inverter graph that is being built. Equal gates are shared."""
+
     def __init__(self) -> None:
         self._count = 1
         self._gate_of: dict[tuple[int, int], int] = {}
@@ -110,7 +112,10 @@ class Cone:
         self.outputs = outputs
 
     def aiger(self) -> bytes:
-        """With one spare input and latch after the others, since ABC refuses a circuit that has none."""
+        """The binary AIGER file.
+
+        It has one spare input and latch after the others, since ABC refuses a circuit that has none.
+        """
         spare_input, spare_latch = -2, -4
         order = [FALSE, *self.inputs, spare_input, *self.latches, spare_latch, *(g[0] for g in self.gates)]
         renamed = {node + sign: 2 * number + sign for number, node in enumerate(order) for sign in (0, 1)}

@@ -43,8 +43,8 @@ def is_small(cone: Cone, seconds: float) -> bool:
 
 
 @dataclass(frozen=True)
-class Answer:
-    """Either no output is ever true, or `frames` makes one true, or it is not known."""
+class CheckerAnswer:
+    """What ABC found. Either no output is ever true, or `frames` makes one true, or it is not known."""
 
     proved: bool = False
     frames: Frames | None = None
@@ -52,7 +52,7 @@ class Answer:
     cleared: int = 0
 
 
-class Checker:
+class ModelChecker:
     """Runs one ABC for each core, in the order asked. A cancelled call leaves no process behind."""
 
     def __init__(self) -> None:
@@ -65,26 +65,26 @@ class Checker:
         _, files = await self._run(cone, "scorr -o -k -C 100000; write_aiger reduced.aig")
         return _false_outputs(files.get("reduced.aig")) or [False] * len(cone.outputs)
 
-    async def search(self, cone: Cone, seconds: float, depth: int = 0) -> Answer:
+    async def search(self, cone: Cone, seconds: float, depth: int = 0) -> CheckerAnswer:
         """Look for the shortest counterexample, of at most `depth` scans if that is given."""
         return await self._solve(cone, f"bmc3 -F {depth} -T {math.ceil(seconds)}")
 
-    async def decide(self, cone: Cone, seconds: float) -> Answer:
+    async def decide(self, cone: Cone, seconds: float) -> CheckerAnswer:
         reduce = "scorr; dc2; write_aiger reduced.aig; " if is_small(cone, seconds) else ""
         return await self._solve(cone, f"{reduce}pdr -T {math.ceil(seconds)}")
 
-    async def _solve(self, cone: Cone, script: str) -> Answer:
+    async def _solve(self, cone: Cone, script: str) -> CheckerAnswer:
         printed, files = await self._run(cone, f"{script}; print_status; write_cex -a run.cex")
         status = _STATUS.search(printed)
         reduced = _false_outputs(files.get("reduced.aig"))
         if (status and status[1] == "1") or (reduced and all(reduced)):
-            return Answer(proved=True)
+            return CheckerAnswer(proved=True)
         if "run.cex" not in files:
             cleared = _CLEARED.search(printed)
-            return Answer(cleared=int(cleared[1]) if cleared else 0)
+            return CheckerAnswer(cleared=int(cleared[1]) if cleared else 0)
         # The first line has the latches, and each further one a scan's inputs.
         rows = files["run.cex"].decode().partition("#")[0].split("\n")[1:]
-        return Answer(
+        return CheckerAnswer(
             frames=[
                 {i for i, bit in zip(cone.inputs, row, strict=False) if bit == "1"} for row in rows if row
             ]

@@ -11,13 +11,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from stallverk.circuits import Expr, all_of, any_of
-from stallverk.layout import WAYS, End, Layout, Leg, Signal, opposite
+from stallverk.layout import WAYS, Layout, Leg, Signal, TrackEnd, opposite
 
-from .model import Model
+from .model import ProofModel
 from .ways import Way
 
 
-class Evidence(NamedTuple):
+class FlankEvidence(NamedTuple):
     """What counts as a point lying in a position, a signal at stop, and an empty section."""
 
     lies: Callable[[str, str], Expr]
@@ -26,7 +26,9 @@ class Evidence(NamedTuple):
 
 
 class Flanks:
-    def __init__(self, model: Model, layout: Layout, way: Way, evidence: Evidence) -> None:
+    """The flank protection that one way needs."""
+
+    def __init__(self, model: ProofModel, layout: Layout, way: Way, evidence: FlankEvidence) -> None:
         self._model = model
         self._layout = layout
         self._evidence = evidence
@@ -39,7 +41,7 @@ class Flanks:
             self._needs |= more
 
     def points(self) -> list[str]:
-        """Those that must protect the way."""
+        """The points that must protect the way."""
         return [ways[0].piece.name for ways in self._reach(self._sides).values() if self._must_lead_off(ways)]
 
     def beside(self, leg: Leg) -> Expr:
@@ -52,9 +54,9 @@ class Flanks:
             led_off.setdefault(ways[0].piece.section, []).append(
                 bool(side) and evidence.lies(ways[0].piece.name, side)
             )
-        found: dict[End, Expr] = {}
+        found: dict[TrackEnd, Expr] = {}
 
-        def protected(end: End) -> Expr:
+        def protected(end: TrackEnd) -> Expr:
             if end not in reached:
                 signal = self._guard(end)
                 return evidence.stops(signal) if signal else True
@@ -80,18 +82,18 @@ class Flanks:
     def _must_lead_off(self, ways: list[Leg]) -> bool:
         return bool(_leading_off(ways)) and (ways[0].piece.name, ways[0].position) not in self._needs
 
-    def _beyond(self, end: End) -> End | None:
-        linked = self._layout.links[end]
-        return linked if isinstance(linked, End) and linked.piece not in self._pieces else None
+    def _beyond(self, end: TrackEnd) -> TrackEnd | None:
+        joined = self._layout.joins[end]
+        return joined if isinstance(joined, TrackEnd) and joined.piece not in self._pieces else None
 
-    def _guard(self, end: End) -> Signal | None:
+    def _guard(self, end: TrackEnd) -> Signal | None:
         """The signal that faces a movement which comes towards `end`."""
         beyond = self._beyond(end)
         return self._layout.signal_at.get(beyond) if beyond else None
 
-    def _reach(self, ends: list[End]) -> dict[End, list[Leg]]:
+    def _reach(self, ends: list[TrackEnd]) -> dict[TrackEnd, list[Leg]]:
         """The ways on from each end that is met, and that no signal guards."""
-        reached: dict[End, list[Leg]] = {}
+        reached: dict[TrackEnd, list[Leg]] = {}
         waiting = list(ends)
         for end in waiting:
             if end not in reached and self._beyond(end) and not self._guard(end):
@@ -100,8 +102,10 @@ class Flanks:
         return reached
 
 
-def _unused(leg: Leg) -> list[End]:
-    return [End(leg.piece.name, side) for side in WAYS[leg.piece.kind] if side not in (leg.entry, leg.exit)]
+def _unused(leg: Leg) -> list[TrackEnd]:
+    return [
+        TrackEnd(leg.piece.name, side) for side in WAYS[leg.piece.kind] if side not in (leg.entry, leg.exit)
+    ]
 
 
 def _leading_off(ways: list[Leg]) -> str:

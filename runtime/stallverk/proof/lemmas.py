@@ -14,9 +14,9 @@ from stallverk.signalling import STATION_CONTACTS, AreaContacts, PointContacts, 
 from stallverk.signalling.context import WiringContext
 from stallverk.signalling.route.contacts import overlap_way
 
-from .model import Model, implies
+from .model import ProofModel, implies
 from .safety import Safety
-from .trains import Journey, Trains, holds_train, lies, under_train
+from .trains import TrainMarks, Trains, holds_train, lies, under_train
 from .ways import Way, positions, sections
 
 _STARTING = STATION_CONTACTS.starting
@@ -38,7 +38,9 @@ def _unreached(route: Route, sections: Iterable[str]) -> Expr:
 
 
 class Lemmas:
-    def __init__(self, model: Model, layout: Layout, routes: Sequence[Route]) -> None:
+    """Adds the lemmas of a layout to a model."""
+
+    def __init__(self, model: ProofModel, layout: Layout, routes: Sequence[Route]) -> None:
         self._suggest = model.suggest
         self._layout = layout
         self._index = WiringContext(layout, routes)
@@ -129,9 +131,9 @@ class Lemmas:
         for area in self._layout.areas:
             self._suggest(implies(_STARTING, negate(AreaContacts(area).given)))
 
-    def _journey(self, journey: Journey, route: Route) -> None:
+    def _journey(self, journey: TrainMarks, route: Route) -> None:
         way, own = journey.way, RouteContacts(route.name)
-        self._suggest(negate(journey.hasty))
+        self._suggest(negate(journey.released_early))
         for place, section in enumerate(way.sections):
             points = positions(tuple(leg for leg in way.legs if leg.piece.section == section))
             is_last = section == way.sections[-1]

@@ -9,7 +9,7 @@ from stallverk.layout import Piece, Signal, opposite
 from stallverk.signalling import PointContacts, SectionContacts, SignalContacts, main_aspects
 from stallverk.signalling.signal.contacts import dwarf_aspects
 
-from .model import Model
+from .model import ProofModel
 from .ways import Way, positions
 
 
@@ -30,7 +30,7 @@ def drives(point: Piece) -> list[str]:
 
 
 def off(outputs: Iterable[str]) -> Expr:
-    """They are off, and their devices have acknowledged that."""
+    """The circuit for: these outputs are off, and their devices have acknowledged that."""
     return all_of(term for output in outputs for term in (negate(output), valid(output)))
 
 
@@ -50,14 +50,16 @@ def clear(sections: Iterable[str]) -> Expr:
     return all_of(SectionContacts(section).clear for section in sections)
 
 
-def lingering(model: Model, name: str, now: Expr, outputs: Iterable[str], until: Expr = False) -> str:
+def held_while_stale(
+    model: ProofModel, name: str, now: Expr, outputs: Iterable[str], until: Expr = False
+) -> str:
     """`now`, or what it was when a device stopped acknowledging these outputs: it may have kept them."""
     unanswered = negate(all_of(map(valid, outputs)))
     return model.watch(any_of([now, all_of([name, unanswered, negate(until)])]), name)
 
 
-def watch_aspects(model: Model, way: Way, number: int) -> tuple[str, str]:
+def watch_aspects(model: ProofModel, way: Way, number: int) -> tuple[str, str]:
     """Two contacts: the way's signal is cleared with the points leading this way, and it may still be."""
     outputs = aspects(way.start, way.shunting)
     cleared = model.watch(all_of([any_of(outputs), detected(positions(way.legs))]))
-    return cleared, lingering(model, f"lit#{number}", cleared, outputs, until=COLD)
+    return cleared, held_while_stale(model, f"lit#{number}", cleared, outputs, until=COLD)

@@ -23,7 +23,10 @@ def implies(condition: Expr, consequence: Expr) -> Expr:
 
 @dataclass(frozen=True)
 class Property:
-    """`contact` is up while it holds. `blames` names the outputs that can break it, if any do."""
+    """One thing to prove.
+
+    `contact` is up while it holds. `blames` names the outputs that can break it, if any do.
+    """
 
     name: str
     kind: Kind
@@ -34,7 +37,7 @@ class Property:
 
 
 @dataclass(frozen=True, eq=False)
-class Observed(Network):
+class ObservedNetwork(Network):
     """A network whose rungs are given. `choices` are the observer's own terminals."""
 
     given: tuple[Rung, ...] = ()
@@ -50,8 +53,10 @@ class Observed(Network):
 
 
 @dataclass(eq=False)
-class Model:
-    """Properties are claimed of every run in which the assumptions hold after every scan.
+class ProofModel:
+    """A station, its observer, and what is to be proved of them.
+
+    Properties are claimed of every run in which the assumptions hold after every scan.
 
     Lemmas are guesses that make the properties inductive. One is used only once it is proved.
     """
@@ -106,7 +111,7 @@ class Model:
         return self._memories.setdefault((term, lasting), f"memory#{len(self._memories)}")
 
     def claim(self, name: str, kind: Kind, expr: Expr, blames: Iterable[str], breach: str = "") -> None:
-        """A claim that is true by its form alone says nothing, and is left out."""
+        """Add a property. One that is true by its form alone says nothing, and is left out."""
         if expr is not True:
             self.properties.append(Property(name, kind, self.watch(expr), tuple(blames), breach))
 
@@ -114,7 +119,7 @@ class Model:
         self.assumptions.append(self.watch(expr))
 
     def suggest(self, lemma: Expr) -> None:
-        """A lemma is dropped if it names a contact that does not exist, as with a user's own groups."""
+        """Add a lemma, unless it names a contact that does not exist, as with a user's own groups."""
         known = self.station.numbers
         if lemma is not True and all(
             c in known or c in self._rungs or c in self.choices for c in contacts_of(lemma)
@@ -123,12 +128,12 @@ class Model:
 
     @cached_property
     def rungs(self) -> Mapping[str, Rung]:
-        """In scan order. Nothing may be added once this has been read."""
+        """The rungs of station and observer, in scan order. Add nothing once this has been read."""
         # An inner memory is made first, and must be overwritten last.
         memories = (Rung(c, term, retained=kept) for (term, kept), c in reversed(self._memories.items()))
         return {rung.contact: rung for rung in (*self.station.rungs, *self._rungs.values(), *memories)}
 
-    def sliced(self, contacts: Iterable[str]) -> Observed:
+    def sliced(self, contacts: Iterable[str]) -> ObservedNetwork:
         """The rungs on which these contacts and the assumptions depend."""
         rungs, station = self.rungs, self.station
         needed = {*contacts, *self.assumptions}
@@ -140,4 +145,6 @@ class Model:
                 waiting += found
         kept = tuple(rung for contact, rung in rungs.items() if contact in needed)
         elements = station.inputs, station.buttons, station.switches
-        return Observed(station.scan, *elements, (), station.outputs, given=kept, choices=tuple(self.choices))
+        return ObservedNetwork(
+            station.scan, *elements, (), station.outputs, given=kept, choices=tuple(self.choices)
+        )

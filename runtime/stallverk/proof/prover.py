@@ -16,11 +16,11 @@ from typing import Literal
 from stallverk.documents import format_duration
 
 from .aig import FALSE, Frames
-from .checker import Answer, Checker, is_small
-from .model import Model, Property
-from .replay import Replay
+from .checker import CheckerAnswer, ModelChecker, is_small
+from .counterexample import Counterexample, describe_counterexample, reported_contacts
+from .model import ProofModel, Property
+from .replay import EngineReplay
 from .shortening import shorten
-from .story import Story, noteworthy, tell
 from .timers import SHORT, Timer, Timing
 from .translation import Translation
 
@@ -33,18 +33,27 @@ _FIRST_DEPTH = 12
 
 
 @dataclass(frozen=True)
-class Result:
+class PropertyResult:
+    """A property's verdict, with the counterexample if it is violated."""
+
     property: Property
     verdict: Verdict
     reason: str = ""
-    story: Story | None = None
+    counterexample: Counterexample | None = None
 
 
 class Prover:
-    """Each result goes to `report` as it is found. A later one replaces one that was undecided."""
+    """Decides the properties of one model.
+
+    Each result goes to `report` as it is found. A later one replaces one that was undecided.
+    """
 
     def __init__(
-        self, model: Model, checker: Checker, deadline: float, report: Callable[[Result], None]
+        self,
+        model: ProofModel,
+        checker: ModelChecker,
+        deadline: float,
+        report: Callable[[PropertyResult], None],
     ) -> None:
         self._model = model
         self._checker = checker
@@ -60,7 +69,7 @@ class Prover:
         self._lemmas = [contact for contact in self._model.lemmas if contact in known]
         for each in properties:
             if each.contact in known:
-                self._report(Result(each, "proved"))
+                self._report(PropertyResult(each, "proved"))
         rest = [each for each in properties if each.contact not in known]
         first, seconds = free, _FIRST_SECONDS
         if racing := frozenset(timer for timer in free.timers if timer.contact in self._model.racing):
@@ -72,13 +81,13 @@ class Prover:
     def _proved(self, each: Property, timing: Timing) -> None:
         period = format_duration(self._model.station.scan)
         reason = f"it rests on the delays, with a scan every {period}" if timing != Timing() else ""
-        self._report(Result(each, "proved", reason))
+        self._report(PropertyResult(each, "proved", reason))
 
     async def _decide(
         self, first: Translation, group: list[Property], seconds: float, tasks: asyncio.TaskGroup
     ) -> None:
         while group:
-            answer = await self._attack(first, group, seconds)
+            answer = await self._check(first, group, seconds)
             if answer.proved:
                 for each in group:
                     self._proved(each, first.timing)
@@ -95,20 +104,20 @@ class Prover:
             tasks.create_task(self._decide(first, group[1::2], seconds, tasks))
             group = group[::2]
 
-    async def _attack(
+    async def _check(
         self, translation: Translation, group: list[Property], seconds: float, to_prove: bool = True
-    ) -> Answer:
+    ) -> CheckerAnswer:
         aig = translation.aig
         broken = aig.any(translation.broken(each.contact) for each in group)
         if broken == FALSE:
-            return Answer(proved=to_prove)
+            return CheckerAnswer(proved=to_prove)
         # Runs in which a proved lemma is false do not exist, and need not be ruled out again.
         lemmas = aig.all(translation.values[c] for c in self._lemmas if c in translation.values)
         helped = aig.cone([aig.both(broken, aig.so_far(lemmas))])
         depth = _FIRST_DEPTH if to_prove and seconds in (_FIRST_SECONDS, _FIRST_SECONDS_OF_A_RACE) else 0
         answer = await self._checker.search(helped, seconds / 2 if to_prove else seconds, depth)
         if answer.frames or not to_prove:
-            return Answer(frames=answer.frames)
+            return CheckerAnswer(frames=answer.frames)
         # On a large station they cost a proof more than they save.
         return await self._checker.decide(
             helped if is_small(helped, seconds) else aig.cone([broken]), seconds
@@ -119,7 +128,9 @@ class Prover:
         if time.monotonic() > self._deadline or self._confirm(each, first, frames, suspects):
             return
         self._report(
-            Result(each, "undecided", "no counterexample found so far is possible with the real delays")
+            PropertyResult(
+                each, "undecided", "no counterexample found so far is possible with the real delays"
+            )
         )
         translations: dict[Timing, Translation] = {}
         spent = {first.timing}
@@ -130,7 +141,7 @@ class Prover:
             for timing in timings:
                 if timing not in translations:
                     translations[timing] = Translation(self._model, [each.contact], timing)
-                answer = await self._attack(translations[timing], [each], seconds, not timing.paced)
+                answer = await self._check(translations[timing], [each], seconds, not timing.paced)
                 if answer.proved:
                     self._proved(each, timing)
                     return
@@ -157,22 +168,24 @@ class Prover:
             # A refined run may disturb inputs only so that their timers need not be waited for.
             free = [name for name in model.station.inputs if name not in model.opposites]
             for name in free if translation.timing != Timing() else ():
-                calmer = [replace(s, true=s.true - {name} | model.resting & {name}) for s in run]
-                if calmer != run and (other := self._replay(each)).play(calmer):
-                    run, replay = calmer, other
-            self._report(Result(each, "violated", story=tell(model, each, replay)))
+                simpler = [replace(s, true=s.true - {name} | model.resting & {name}) for s in run]
+                if simpler != run and (other := self._replay(each)).play(simpler):
+                    run, replay = simpler, other
+            self._report(
+                PropertyResult(each, "violated", counterexample=describe_counterexample(model, each, replay))
+            )
             return True
         involved = replay.timed & {rung.contact for rung in model.sliced([each.contact]).rungs}
         suspects.update(timer for scan in run for timer in scan.awaited)
         suspects.update(timer for timer in translation.timers if timer.contact in involved)
         return False
 
-    def _replay(self, each: Property) -> Replay:
-        return Replay(self._model, each.contact, self._deadline, noteworthy(self._model, each))
+    def _replay(self, each: Property) -> EngineReplay:
+        return EngineReplay(self._model, each.contact, self._deadline, reported_contacts(self._model, each))
 
 
 def _refinements(suspects: set[Timer], racing: frozenset[Timer]) -> Iterator[Timing]:
-    """The cheapest first."""
+    """The more exact timings to try, the cheapest first."""
     every = frozenset(suspects)
     short = frozenset(timer for timer in every if timer.scans <= SHORT)
     yield Timing(counted=short, ordered=every | racing if every != short else racing)

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from stallverk.circuits import COLD, valid
 from stallverk.engine import Engine
 
-from .model import Model
-from .translation import Scan
+from .model import ProofModel
+from .translation import RunScan
 
 
 @dataclass
-class Moment:
+class ReplayStep:
     """A restart, then changes to terminals, then a number of scans. `moved` is what those did to relays."""
 
     true: frozenset[str]
@@ -24,10 +24,10 @@ class Moment:
     moved: dict[str, bool] = field(default_factory=dict)
 
 
-class Replay:
+class EngineReplay:
     """A run from a cold start, which ends as soon as `contact` or an assumption is down after a scan."""
 
-    def __init__(self, model: Model, contact: str | None, deadline: float, also: Iterable[str]) -> None:
+    def __init__(self, model: ProofModel, contact: str | None, deadline: float, also: Iterable[str]) -> None:
         self._model = model
         self._contact = contact
         self._deadline = deadline
@@ -36,14 +36,14 @@ class Replay:
         #: The terminals that are true.
         self.true = frozenset(map(valid, [*network.inputs, *network.outputs]))
         self.engine = self._start({}, "cold")
-        self.moments: list[Moment] = []
+        self.moments: list[ReplayStep] = []
         #: The relays that a timer has moved.
         self.timed: set[str] = set()
         self.broken = False
         self.ended = False
 
-    def play(self, run: Iterable[Scan]) -> bool:
-        """Whether the property broke."""
+    def play(self, run: Iterable[RunScan]) -> bool:
+        """Play a run, and return whether the property broke."""
         for scan in run:
             self._idle(self._now + scan.skipped * self._network.scan)
             due = self.engine.deadlines
@@ -57,7 +57,7 @@ class Replay:
             return
         numbers = self._network.numbers
         changes = {name: name in true for name in sorted(true ^ self.true, key=numbers.__getitem__)}
-        self.moments.append(Moment(true, restart, changes))
+        self.moments.append(ReplayStep(true, restart, changes))
         if restart:
             before, kept = self.engine.values, self.engine.retained().items()
             self.engine = self._start(
@@ -88,7 +88,7 @@ class Replay:
         """Leave everything as it is, up to the first scan at or after `until`."""
         period = self._network.scan
         if self._now < until and not self.ended:
-            self.moments.append(Moment(self.true))
+            self.moments.append(ReplayStep(self.true))
         while self._now < until and not self.ended:
             due = self.engine.next_due(self._now)
             quiet = -(-(min(until, until if due is None else due) - self._now) // period)

@@ -13,20 +13,20 @@ from stallverk.signalling import STATION_CONTACTS, PointContacts, RouteContacts,
 from stallverk.signalling.level_crossing.contacts import LevelCrossingContacts
 from stallverk.signalling.selection.contacts import EXECUTE_CONTACTS
 
-from .flanks import Evidence, Flanks
+from .flanks import FlankEvidence, Flanks
 from .lineside import aspects, at_rest, clear, detected, drives, every_aspect, off, watch_aspects
-from .model import Model, implies
+from .model import ProofModel, implies
 from .ways import Legs, Way, positions, sections, signals_passed
 
 
-class _User(NamedTuple):
+class _SectionUser(NamedTuple):
     """Who uses a section: the ways from a signal, or the overlaps beyond it, that pass the same dwarfs."""
 
     signal: str
     role: str
     passes: frozenset[str]
 
-    def goes_with(self, other: _User) -> bool:
+    def goes_with(self, other: _SectionUser) -> bool:
         """Whether `other` is the same movement, further on."""
         if self.role == "overlap" and other.signal == self.signal:
             return True
@@ -34,7 +34,9 @@ class _User(NamedTuple):
 
 
 class Safety:
-    def __init__(self, model: Model, layout: Layout, ways: Sequence[Way]) -> None:
+    """Adds the properties of a layout's signals, sections and points to a model."""
+
+    def __init__(self, model: ProofModel, layout: Layout, ways: Sequence[Way]) -> None:
         self._model = model
         self._layout = layout
         self._ways = ways
@@ -43,11 +45,13 @@ class Safety:
         #: For each signal, the contact that is up once a train route from it has been asked for.
         self.asked: dict[str, str] = {}
         self._cleared: dict[Way, str] = {}
-        self._users: defaultdict[str, defaultdict[_User, list[Expr]]] = defaultdict(lambda: defaultdict(list))
+        self._users: defaultdict[str, defaultdict[_SectionUser, list[Expr]]] = defaultdict(
+            lambda: defaultdict(list)
+        )
         self._locked: defaultdict[str, list[Expr]] = defaultdict(list)
         self._outputs: defaultdict[str, dict[str, None]] = defaultdict(dict)
         self._inside = {name for way in ways for name in signals_passed(layout, way.legs)}
-        evidence = Evidence(
+        evidence = FlankEvidence(
             lies=lambda point, side: self._secure({point: side}),
             stops=lambda signal: off(every_aspect(signal)),
             empty=lambda section: clear([section]),
@@ -83,13 +87,13 @@ class Safety:
             for name in positions(legs):
                 self._locked[name].append(all_of([self._model.before(lying), negate(self._asked(way.last))]))
         for signal, role, legs, contact in uses:
-            user = _User(signal.name, role, signals_passed(self._layout, legs))
+            user = _SectionUser(signal.name, role, signals_passed(self._layout, legs))
             for section in sections(legs):
                 self._users[section][user].append(contact)
                 self._outputs[section].update(dict.fromkeys(aspects(way.start, way.shunting)))
 
     def _asked(self, signal: Signal) -> Expr:
-        """An overlap swings for an onward route, so until one is asked for, it must stay."""
+        """Whether a train route from the signal has been asked for. Until then its overlap must not swing."""
         if signal.kind == "block":
             return True
         if signal.name not in self.asked:

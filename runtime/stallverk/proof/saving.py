@@ -7,18 +7,20 @@ from itertools import count
 from pathlib import Path
 
 from .model import Property
-from .station import Report
+from .station import ProofReport
 
 _LONGEST_NAME = 50
 
 
-def save_scenarios(report: Report, folder: Path) -> dict[Property, Path]:
+def save_scenarios(report: ProofReport, folder: Path) -> dict[Property, Path]:
     """A scenario that cannot be saved gives a warning: the verdict stands without it."""
     saved = {}
     for result in report.results.values():
-        if result.story:
+        if result.counterexample:
             try:
-                saved[result.property] = _save(result.story.scenario.encode(), result.property.name, folder)
+                saved[result.property] = _save(
+                    result.counterexample.scenario.encode(), result.property.name, folder
+                )
             except OSError as error:
                 reason = f"cannot save counterexamples here: {error.strerror}; choose a folder with --save"
                 report.warnings.append(f"{folder}: warning: {reason}")

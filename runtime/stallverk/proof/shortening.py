@@ -15,6 +15,8 @@ from .aig import Cone, Frames
 
 
 class _Edit(NamedTuple):
+    """One input, set to one value over some scans."""
+
     input: int
     scans: range
     value: bool
@@ -24,7 +26,10 @@ _Editor = Callable[[int, list[bool], bool], Iterator[_Edit]]
 
 
 def shorten(cone: Cone, frames: Frames, resting: Collection[int], deadline: float) -> Frames:
-    """`frames` must make the cone's one output true. The inputs in `resting` are true at rest."""
+    """A simpler run that still breaks the property.
+
+    `frames` must make the cone's one output true. The inputs in `resting` are true at rest.
+    """
     # Of two edits that exclude each other the first wins, and restarts and stale devices are best left out.
     rows = {node: [node in frame for frame in frames] for node in reversed(cone.inputs)}
     for editor in (_leave_alone, _drop_change, _leave_alone, _drop_change):

@@ -11,28 +11,31 @@ from stallverk.circuits import evaluate, negate
 from stallverk.layout import Layout, Route
 from stallverk.station import Station
 
-from .checker import Checker, CheckerError
-from .emptiness import CONTRADICTION, check_assumptions, idle_outputs
+from .checker import CheckerError, ModelChecker
+from .counterexample import unreachable_scenario
 from .lemmas import Lemmas
-from .model import KINDS, Model, Property
-from .prover import Prover, Result, Verdict
+from .model import KINDS, ProofModel, Property
+from .prover import PropertyResult, Prover, Verdict
 from .safety import Safety
-from .story import tell_in_vain
 from .trains import Trains
+from .vacuity import CONTRADICTION, check_assumptions, idle_outputs
 from .ways import find_ways
-from .witness import Operator, clears, field_at_rest
+from .witness import SimulatedOperator, clears, field_at_rest
 
 _STILL_OPEN = "it was still open when the proof ended"
 
 
 @dataclass
-class Report:
-    """`results` has every property, in a fixed order. One that is still open is undecided."""
+class ProofReport:
+    """The outcome of a proof.
 
-    results: dict[Property, Result]
+    `results` has every property, in a fixed order. One that is still open is undecided.
+    """
+
+    results: dict[Property, PropertyResult]
     warnings: list[str] = field(default_factory=list)
 
-    def having(self, verdict: Verdict) -> list[Result]:
+    def having(self, verdict: Verdict) -> list[PropertyResult]:
         return [result for result in self.results.values() if result.verdict == verdict]
 
     @property
@@ -43,10 +46,12 @@ class Report:
 
 
 class Proof:
+    """The proof of one station: its properties, and the run that decides them."""
+
     def __init__(self, station: Station, only: Sequence[str] = ()) -> None:
         """With `only`, the properties that are of one of these kinds, or have one of these in their names."""
         self._station = station
-        self._model = model = Model(station.network, racing=station.counted)
+        self._model = model = ProofModel(station.network, racing=station.counted)
         for claim, contact in zip(model.station.invariants, model.station.invariant_contacts, strict=True):
             model.properties.append(Property(claim.name, "invariant", contact))
         self._models = [model]
@@ -57,7 +62,7 @@ class Proof:
         wanted = [
             p for p in every if not only or any(t == p.kind or (t not in KINDS and t in p.name) for t in only)
         ]
-        self.report = Report({each: Result(each, "undecided", _STILL_OPEN) for each in wanted})
+        self.report = ProofReport({each: PropertyResult(each, "undecided", _STILL_OPEN) for each in wanted})
 
     def _add_layout(self, layout: Layout) -> None:
         model, routes = self._model, self._station.routes
@@ -70,7 +75,7 @@ class Proof:
             self._routes[Property(f"route {route.name} can clear its signal", "route", never)] = route
 
         # Apart, so that what is assumed of trains weakens nothing else.
-        with_trains = Model(model.station, cold_restarts=True)
+        with_trains = ProofModel(model.station, cold_restarts=True)
         trains = Trains(with_trains, layout, ways)
         trains.claim()
         Lemmas(with_trains, layout, routes).of_trains(trains)
@@ -78,15 +83,20 @@ class Proof:
         for each in self._models:
             each.resting.update(field_at_rest(layout, model.station.inputs))
 
-    async def run(self, timeout: float, progress: Callable[[Result], None] = lambda _: None) -> Report:
-        """`progress` is told of each property as it is decided. Raises `CheckerError` without ABC."""
+    async def run(
+        self, timeout: float, progress: Callable[[PropertyResult], None] = lambda _: None
+    ) -> ProofReport:
+        """Decide the properties.
 
-        def note(result: Result) -> None:
+        `progress` is told of each property as it is decided. Raises `CheckerError` without ABC.
+        """
+
+        def note(result: PropertyResult) -> None:
             self.report.results[result.property] = result
             if result.verdict != "undecided":
                 progress(result)
 
-        checker = Checker()
+        checker = ModelChecker()
         try:
             async with asyncio.timeout(timeout):
                 await self._run(checker, time.monotonic() + timeout, note)
@@ -99,11 +109,13 @@ class Proof:
             self.report.warnings.append(f"warning: the proof ended early, because {failure}")
         return self.report
 
-    async def _run(self, checker: Checker, deadline: float, note: Callable[[Result], None]) -> None:
+    async def _run(
+        self, checker: ModelChecker, deadline: float, note: Callable[[PropertyResult], None]
+    ) -> None:
         model, report = self._model, self.report
         if not await check_assumptions(model, checker, report.warnings):
             for each in list(report.results):
-                note(Result(each, "undecided", CONTRADICTION))
+                note(PropertyResult(each, "undecided", CONTRADICTION))
             return
         async with asyncio.TaskGroup() as tasks:
             for part in reversed(self._models):
@@ -115,36 +127,42 @@ class Proof:
                 tasks.create_task(idle_outputs(model, checker, report.warnings))
 
     async def _show_routes(
-        self, layout: Layout, checker: Checker, deadline: float, note: Callable[[Result], None]
+        self, layout: Layout, checker: ModelChecker, deadline: float, note: Callable[[PropertyResult], None]
     ) -> None:
         model = self._model
         routes = {each: route for each, route in self._routes.items() if each in self.report.results}
         if not routes:
             return
-        operator = Operator(model, layout, deadline)
+        operator = SimulatedOperator(model, layout, deadline)
         unshown = []
         for each, route in routes.items():
             operator.set_route(route)
             if not operator.replay.ended and evaluate(clears(route), operator.replay.engine.is_up):
-                note(Result(each, "proved"))
+                note(PropertyResult(each, "proved"))
             else:
                 unshown.append(each)
             operator.cancel(route)
             await asyncio.sleep(0)
 
-        def turn_round(never: Result) -> None:
-            """The model checker is asked to prove that the signal never clears."""
+        def invert(never: PropertyResult) -> None:
+            """Report the opposite of the verdict on "the signal never clears"."""
             each, route = never.property, routes[never.property]
             if never.verdict == "violated":
-                note(Result(each, "proved"))
+                note(PropertyResult(each, "proved"))
             elif never.verdict == "proved":
-                attempt = Operator(model, layout, deadline)
+                attempt = SimulatedOperator(model, layout, deadline)
                 attempt.set_route(route)
                 # An attempt that the assumptions cut short would go well as a scenario, which has none.
                 tried = attempt.replay
-                story = None if tried.ended else tell_in_vain(model, each, tried.moments, clears(route))
+                counterexample = (
+                    None if tried.ended else unreachable_scenario(model, each, tried.moments, clears(route))
+                )
                 given = " that the assumptions allow" if model.assumptions else ""
-                note(Result(each, "violated", f"no sequence of inputs{given} clears it", story))
+                note(
+                    PropertyResult(
+                        each, "violated", f"no sequence of inputs{given} clears it", counterexample
+                    )
+                )
 
         if unshown:
-            await Prover(model, checker, deadline, turn_round).prove(unshown)
+            await Prover(model, checker, deadline, invert).prove(unshown)

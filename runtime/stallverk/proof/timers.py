@@ -20,7 +20,10 @@ SHORT = 32
 
 
 class Timer(NamedTuple):
-    """It runs out `scans` scans after the first of an unbroken feed, and the relay goes to `state`."""
+    """One delay of a relay.
+
+    It runs out `scans` scans after the first of an unbroken feed, and the relay goes to `state`.
+    """
 
     contact: str
     state: bool
@@ -29,6 +32,8 @@ class Timer(NamedTuple):
 
 @dataclass(frozen=True)
 class Timing:
+    """How exactly each timer is modelled. By default any may run out in any scan after its first."""
+
     #: Timers that count their scans exactly.
     counted: frozenset[Timer] = frozenset()
     #: Timers of which none overtakes another that is no longer and started no later, or that is
@@ -43,8 +48,11 @@ class Timing:
     paced: bool = False
 
 
-class Timers:
-    """Give each timer's `running` literal once the rungs are translated, and then call `close`."""
+class TimerModel:
+    """The timers in a graph.
+
+    Give each timer's `running` literal once the rungs are translated, and then call `close`.
+    """
 
     def __init__(self, aig: Aig, timers: Sequence[Timer], timing: Timing, restart: int, calm: int) -> None:
         self._aig = aig

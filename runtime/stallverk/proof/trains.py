@@ -16,9 +16,9 @@ from stallverk.circuits import Expr, all_of, any_of, negate
 from stallverk.layout import WAYS, Layout, Piece
 from stallverk.signalling import STATION_CONTACTS, RouteContacts, SectionContacts
 
-from .flanks import Evidence, Flanks
-from .lineside import aspects, detected, drives, every_aspect, lingering, watch_aspects
-from .model import Model, implies
+from .flanks import FlankEvidence, Flanks
+from .lineside import aspects, detected, drives, every_aspect, held_while_stale, watch_aspects
+from .model import ProofModel, implies
 from .ways import Way, positions, sections
 
 
@@ -41,7 +41,7 @@ def under_train(point: str) -> str:
 
 
 @dataclass
-class Journey:
+class TrainMarks:
     """The marks of one way. The lists after `marks` have an entry for each section."""
 
     way: Way
@@ -55,22 +55,24 @@ class Journey:
     within: list[Expr] = field(default_factory=list)
     halted: Expr = False
     #: The manual release is running, and began or went on while the signal may have shown proceed.
-    hasty: Expr = False
+    released_early: Expr = False
 
 
 class Trains:
-    def __init__(self, model: Model, layout: Layout, ways: Sequence[Way]) -> None:
+    """Adds trains to a model, with what is assumed of them and what must not happen to them."""
+
+    def __init__(self, model: ProofModel, layout: Layout, ways: Sequence[Way]) -> None:
         self._model = model
         self._layout = layout
         self.journeys = [
-            Journey(
+            TrainMarks(
                 way, [f"mark#{n}#{k}" for k in range(len(way.sections) + 1)], watch_aspects(model, way, n)[1]
             )
             for n, way in enumerate(ways)
             if not way.shunting
         ]
         #: By section: the journeys over it, each with the section's place in it.
-        self.over: defaultdict[str, list[tuple[Journey, int]]] = defaultdict(list)
+        self.over: defaultdict[str, list[tuple[TrainMarks, int]]] = defaultdict(list)
         for section in layout.sections:
             self._detect_train(section)
         for point in layout.points.values():
@@ -80,7 +82,7 @@ class Trains:
         for journey in self.journeys:
             self._move(journey)
         for section in layout.sections:
-            self._turn_up(section)
+            self._assume_arrivals(section)
 
     # How trains and points behave.
 
@@ -90,7 +92,7 @@ class Trains:
 
     def _detect_point(self, point: Piece) -> None:
         model, name = self._model, point.name
-        moving = lingering(model, driven(name), any_of(drives(point)), drives(point))
+        moving = held_while_stale(model, driven(name), any_of(drives(point)), drives(point))
         for side in ("plus", "minus"):
             model.watch(
                 all_of([any_of([detected({name: side}), lies(name, side)]), negate(moving)]), lies(name, side)
@@ -100,7 +102,7 @@ class Trains:
     def _arrival(self, section: str) -> Expr:
         return all_of([holds_train(section), negate(self._model.before(holds_train(section)))])
 
-    def _enter(self, journey: Journey) -> None:
+    def _enter(self, journey: TrainMarks) -> None:
         model, way = self._model, journey.way
         waiting = model.before(holds_train(self._layout.section_behind(way.start.at)))
         for place, section in enumerate(way.sections):
@@ -115,14 +117,16 @@ class Trains:
             return name, relay.feeds[0]
         return False, False
 
-    def _move(self, journey: Journey) -> None:
+    def _move(self, journey: TrainMarks) -> None:
         model, way, marks, rules = self._model, journey.way, journey.marks, self._layout.rules
         route = RouteContacts(way.route.name if way.route else "#")
         expired, releasing = self._timer(route.expired, rules.manual_release)
-        hasty = f"hasty#{marks[0]}"
-        journey.hasty = model.watch(all_of([releasing, any_of([journey.lit, hasty])]), hasty)
+        released_early = f"hasty#{marks[0]}"
+        journey.released_early = model.watch(
+            all_of([releasing, any_of([journey.lit, released_early])]), released_early
+        )
         waited, _ = self._timer(STATION_CONTACTS.started, rules.startup_lock)
-        journey.halted = model.shared(any_of([all_of([expired, negate(hasty)]), waited]))
+        journey.halted = model.shared(any_of([all_of([expired, negate(released_early)]), waited]))
         onward = [other.enters[0] for other in self.journeys if other.way.start is way.last]
         stopped, _ = self._timer(route.stopped, rules.overlap_release)
         leaves = [*journey.enters, any_of([*onward, stopped])]
@@ -141,7 +145,7 @@ class Trains:
             so_far = model.shared(any_of([so_far, marks[place + 1]]))
             journey.within.append(so_far)
 
-    def _turn_up(self, section: str) -> None:
+    def _assume_arrivals(self, section: str) -> None:
         """Vehicles come from the line or from shunting anywhere, but not in the way of a signalled train."""
         model = self._model
         claimed = [journey.ahead[place] for journey, place in self.over[section]]
@@ -174,7 +178,7 @@ class Trains:
             others += [output for point in self._layout.points.values() for output in drives(point)]
             self._model.claim(f"{subject} keeps its flank protection", "trains", negate(exposed), others)
 
-    def _never(self, name: str, expr: Expr, journeys: list[Journey], breach: str = "") -> None:
+    def _never(self, name: str, expr: Expr, journeys: list[TrainMarks], breach: str = "") -> None:
         blames = dict.fromkeys(output for journey in journeys for output in aspects(journey.way.start, False))
         self._model.claim(name, "trains", negate(expr), blames, breach)
 
@@ -196,7 +200,7 @@ class Trains:
         words = f"{point.kind} {name} never moves under or ahead of a train"
         model.claim(words, "trains", negate(all_of([driven(name), near])), [*drives(point), *signals])
 
-    def _overlap_lost(self, journey: Journey) -> Expr:
+    def _overlap_lost(self, journey: TrainMarks) -> Expr:
         """Every way of overrunning leads to where a train from some other signal may be going."""
         way = journey.way
 
@@ -208,9 +212,11 @@ class Trains:
         lost = [any_of(map(crossed, sections(legs))) for legs in way.overruns]
         return all_of([journey.within[-1], *lost]) if lost else False
 
-    def _flanks(self, journey: Journey) -> Expr:
+    def _flanks(self, journey: TrainMarks) -> Expr:
         way = journey.way
-        evidence = Evidence(lies, lambda signal: negate(any_of(every_aspect(signal))), lambda section: True)
+        evidence = FlankEvidence(
+            lies, lambda signal: negate(any_of(every_aspect(signal))), lambda section: True
+        )
         flanks = Flanks(self._model, self._layout, way, evidence)
         return all_of(
             implies(journey.within[way.sections.index(leg.piece.section)], flanks.beside(leg))

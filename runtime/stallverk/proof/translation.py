@@ -12,12 +12,12 @@ from dataclasses import dataclass
 from stallverk.circuits import COLD, And, Expr, Not, Or, Rung, valid
 
 from .aig import FALSE, TRUE, Aig, Frames
-from .model import Model
-from .timers import Timer, Timers, Timing
+from .model import ProofModel
+from .timers import Timer, TimerModel, Timing
 
 
 @dataclass(frozen=True)
-class Scan:
+class RunScan:
     """One scan of a run: the terminals that are true in it, and what happens just before it.
 
     `restart` is warm, cold or empty. First `skipped` scans pass with nothing changed, and then as
@@ -36,7 +36,9 @@ def timers_of(rung: Rung, period: int) -> list[Timer]:
 
 
 class Translation:
-    def __init__(self, model: Model, contacts: Iterable[str], timing: Timing) -> None:
+    """The graph of a model under one `Timing`."""
+
+    def __init__(self, model: ProofModel, contacts: Iterable[str], timing: Timing) -> None:
         """Only what `contacts` and the assumptions depend on is translated."""
         self.model = model
         self.timing = timing
@@ -57,7 +59,9 @@ class Translation:
 
         settled = aig.latch()
         self.timers = [timer for rung in network.rungs for timer in timers_of(rung, network.scan)]
-        self._timers = Timers(aig, self.timers, timing, self._restart, aig.both(settled, self._restart ^ 1))
+        self._timers = TimerModel(
+            aig, self.timers, timing, self._restart, aig.both(settled, self._restart ^ 1)
+        )
         self._running: dict[Timer, int] = {}
         self._expiring: dict[Timer, int] = {}
         for rung in network.rungs:
@@ -114,11 +118,11 @@ class Translation:
         guards = {self.terminals[name]: self.terminals[valid(name)] for name in free}
         return [{node for node in frame if guards.get(node, node) in frame} for frame in frames]
 
-    def scans(self, frames: Frames) -> list[Scan]:
+    def scans(self, frames: Frames) -> list[RunScan]:
         """A run of the graph, in the station's own terms."""
         expiries = self.aig.cone(list(self._expiring.values())).run(frames)
         return [
-            Scan(
+            RunScan(
                 frozenset(
                     name for name, literal in self.terminals.items() if (literal & ~1 in frame) ^ literal & 1
                 ),

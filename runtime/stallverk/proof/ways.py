@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby, islice
 
-from stallverk.layout import End, Layout, Leg, Route, Signal
+from stallverk.layout import Layout, Leg, Route, Signal, TrackEnd
 
 #: A signal with more ways than this is allowed only those that the control table has.
 MOST_WAYS = 200
@@ -21,7 +21,10 @@ Legs = tuple[Leg, ...]
 
 @dataclass(frozen=True, eq=False)
 class Way:
-    """From `start` to the signal `last`, or to an end. `route` is the table's route over it, if any."""
+    """A path that a movement can take.
+
+    From `start` to the signal `last`, or to an end. `route` is the table's route over it, if any.
+    """
 
     start: Signal
     shunting: bool
@@ -88,12 +91,12 @@ def find_ways(layout: Layout, routes: Sequence[Route]) -> list[Way]:
     return ways
 
 
-def _stopping(layout: Layout, end: End, shunting: bool) -> Signal | None:
+def _stopping(layout: Layout, end: TrackEnd, shunting: bool) -> Signal | None:
     signal = layout.signal_at.get(end)
     return signal if signal and (shunting or signal.governs_trains) else None
 
 
-def _ends(layout: Layout, end: End, shunting: bool) -> bool:
+def _ends(layout: Layout, end: TrackEnd, shunting: bool) -> bool:
     return bool(_stopping(layout, end, shunting)) or not layout.ways_on(end)
 
 

@@ -20,11 +20,11 @@ from stallverk.signalling import (
 )
 
 from .lineside import aspects, detected
-from .model import Model
-from .replay import Replay
+from .model import ProofModel
+from .replay import EngineReplay
 from .ways import positions
 
-_PATIENCE = 30
+_MOST_SETTLING_STEPS = 30
 
 
 def clears(route: Route) -> Expr:
@@ -39,11 +39,13 @@ def field_at_rest(layout: Layout, inputs: Iterable[str]) -> set[str]:
     return resting.intersection(inputs)
 
 
-class Operator:
-    def __init__(self, model: Model, layout: Layout, deadline: float) -> None:
+class SimulatedOperator:
+    """Sets and cancels routes on the engine, with a field that does as it is told."""
+
+    def __init__(self, model: ProofModel, layout: Layout, deadline: float) -> None:
         self._layout = layout
         station = model.station
-        self.replay = Replay(model, None, deadline, station.outputs)
+        self.replay = EngineReplay(model, None, deadline, station.outputs)
         #: By input: the output that it answers, and whether it is true when that is.
         self._answers = {k: v for kind in ELEMENT_KINDS for k, v in kind.feedback(layout, station).items()}
         self._throws = {
@@ -83,7 +85,7 @@ class Operator:
     def _settle(self) -> None:
         """Until nothing moves and no timer runs, or for so long that something must be flashing."""
         replay = self.replay
-        for _ in range(_PATIENCE):
+        for _ in range(_MOST_SETTLING_STEPS):
             for output, (point, side) in self._throws.items():
                 if replay.engine.is_up(output):
                     self._lay(point, side)

@@ -7,7 +7,7 @@ the name of a standard relay.
 """
 
 from .area.contacts import AreaContacts
-from .commands import Command
+from .commands import ElementCommand
 from .indications import Indication, IndicationsOf
 from .kind import AlarmType, Attribute, ElementKind, Enumeration
 from .kinds import ELEMENT_KINDS, field_equipment, layout_commands, standard_groups, wire_interlocking
@@ -26,7 +26,7 @@ __all__ = [
     "AlarmType",
     "AreaContacts",
     "Attribute",
-    "Command",
+    "ElementCommand",
     "ElementKind",
     "Enumeration",
     "Indication",

@@ -13,7 +13,7 @@ from .contacts import Contacts
 
 
 @dataclass(frozen=True)
-class Command:
+class ElementCommand:
     """A command to one element, whose path is such as `Routes/A-B`. See `CommandRule` for the rest."""
 
     element: str
@@ -49,12 +49,12 @@ class CommandRule(NamedTuple):
     #: A switch's new position.
     position: bool | None = None
 
-    def command(self, element: str, name: str, contacts: Contacts) -> Command:
+    def command(self, element: str, name: str, contacts: Contacts) -> ElementCommand:
         named = contacts.named
         done, needs = (substitute(_circuit(text), named) for text in (self.done, self.needs))
         refusals = (named(self.refusal),) if self.refusal else ()
         waiting, stored = (relay and named(relay) for relay in (self.waiting, self.stored))
-        return Command(
+        return ElementCommand(
             element, name, named(self.control), done, refusals, waiting, stored, needs, self.position
         )
 

@@ -14,7 +14,7 @@ from stallverk.documents import Problems
 from stallverk.layout import Layout, Route
 
 from .area.element import AreaKind
-from .commands import Command
+from .commands import ElementCommand
 from .contacts import Contacts
 from .context import WiringContext
 from .kind import ElementKind
@@ -67,7 +67,7 @@ def field_equipment(layout: Layout) -> list[tuple[str, str]]:
     return sorted(groups, key=lambda group: (group[0] == "field-lamp", group[0]))  # the released scan order
 
 
-def layout_commands(layout: Layout, routes: Sequence[Route], network: Network) -> Iterator[Command]:
+def layout_commands(layout: Layout, routes: Sequence[Route], network: Network) -> Iterator[ElementCommand]:
     """Every element's commands, as far as the network has their buttons and switches."""
     for kind in ELEMENT_KINDS:
         for element in kind.elements(layout, routes):

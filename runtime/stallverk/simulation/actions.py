@@ -11,7 +11,7 @@ from .trains import Train
 
 
 def act_on_field(step: Step, field: SimulatedField, station: Station) -> None:
-    """Raises `BadValue` if the field is not in a state for it, as when a train is not there."""
+    """Carry out a step. Raises `BadValue` if the field cannot, as when a train is not there."""
     for name in step.release:
         field.force(name, None)
     for lamp in (*step.fail_lamp, *step.mend_lamp):

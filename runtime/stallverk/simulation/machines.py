@@ -4,22 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from .agenda import Agenda
+from .event_queue import EventQueue
 
 _JAMS_AT = 0.8
 
 
 class PointMachine:
-    """The blades travel from 0 (plus) to 1 (minus). `report` hears of each change of `lies`.
+    """A point's motor and blades.
+
+    The blades travel from 0 (plus) to 1 (minus). `report` hears of each change of `lies`.
 
     A jam keeps them from the far side, but lets them be thrown back.
     """
 
-    def __init__(self, throw_time: int, agenda: Agenda, report: Callable[[str | None], None]) -> None:
+    def __init__(self, throw_time: int, events: EventQueue, report: Callable[[str | None], None]) -> None:
         self.lies: str | None = "plus"
         self.is_jammed = False
         self._throw_time = max(throw_time, 1)
-        self._agenda = agenda
+        self._events = events
         self._report = report
         self._travel = 0.0
         self._home = 0.0
@@ -44,14 +46,14 @@ class PointMachine:
         return self._travel if self._goal is None else min(max(self._goal, self._limit[0]), self._limit[1])
 
     def _catch_up(self) -> None:
-        moved = (self._agenda.now - self._since) / self._throw_time
+        moved = (self._events.now - self._since) / self._throw_time
         self._travel += min(max(self._stop() - self._travel, -moved), moved)
-        self._since = self._agenda.now
+        self._since = self._events.now
 
     def _plan(self) -> None:
-        self._agenda.cancel(self)
+        self._events.cancel(self)
         if distance := abs(self._stop() - self._travel):
-            self._agenda.after(distance * self._throw_time, self, self._arrive)
+            self._events.after(distance * self._throw_time, self, self._arrive)
             self._lie(None)
         else:
             self._arrive()

@@ -13,15 +13,17 @@ from stallverk.engine import Engine
 from stallverk.signalling import PointContacts, SectionContacts
 from stallverk.station import Station
 
-from .agenda import Agenda
+from .event_queue import EventQueue
 from .machines import PointMachine
 from .trains import Traffic
 
 
 class SimulatedField:
+    """The field of one station. It takes the outputs, and gives the inputs."""
+
     def __init__(self, station: Station) -> None:
         equipment = station.equipment
-        self._agenda = Agenda()
+        self._events = EventQueue()
         self._values = dict.fromkeys(station.network.outputs, False)
         self._forced: dict[str, bool] = {}
         #: The names whose value may have changed. Whoever reads them by polling may ignore it.
@@ -29,11 +31,11 @@ class SimulatedField:
         self._network = equipment.network
         self._engine = Engine(self._network)
         self.machines = {
-            name: PointMachine(equipment.throw_time, self._agenda, partial(self._blades, name))
+            name: PointMachine(equipment.throw_time, self._events, partial(self._blades, name))
             for name in equipment.points
         }
         self._traffic = (
-            Traffic(station.plan, self._agenda, self.machines, self.read, self._occupy)
+            Traffic(station.plan, self._events, self.machines, self.read, self._occupy)
             if station.plan
             else None
         )
@@ -59,7 +61,7 @@ class SimulatedField:
         return self._forced.get(name, self._values.get(name, False))
 
     def write(self, name: str, value: bool) -> None:
-        """An output of the interlocking, or something else that no field relay has taken over."""
+        """Set an output of the interlocking, or any other value that no field relay drives."""
         if name in self._network.relay_of:
             return
         self._put(name, value)
@@ -76,7 +78,7 @@ class SimulatedField:
         self.changed.add(name)
 
     def throw_by_hand(self, point: str, side: str) -> None:
-        """It has no effect while an electric lock holds the point."""
+        """Throw a point on site. It has no effect while an electric lock holds the point."""
         if self._values.get(PointContacts(point).unlocked, True):
             self.machines[point].drive(side)
 
@@ -98,10 +100,10 @@ class SimulatedField:
         }
 
     def advance(self, now: int) -> None:
-        self._agenda.advance(now)
+        self._events.advance(now)
 
     def next_due(self) -> int | None:
-        return self._agenda.next_due()
+        return self._events.next_due()
 
     def _put(self, name: str, value: bool) -> None:
         before = self._values.get(name, False)
@@ -127,13 +129,13 @@ class SimulatedField:
 
     def _wake_equipment(self) -> None:
         if self._network.relays:
-            self._agenda.after(0, self._engine, self._scan_equipment)
+            self._events.after(0, self._engine, self._scan_equipment)
 
     def _scan_equipment(self) -> None:
-        now = self._agenda.now
+        now = self._events.now
         changed = self._engine.scan(now)
         if (due := self._engine.next_due(now + self._network.scan)) is not None:
-            self._agenda.after(due - now, self._engine, self._scan_equipment)
+            self._events.after(due - now, self._engine, self._scan_equipment)
         for name in [self._network.contacts[contact] for contact in changed]:
             if name in self._network.relay_of:
                 self._put(name, self._engine.is_up(name))

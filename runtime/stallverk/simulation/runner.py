@@ -24,6 +24,8 @@ from .virtual import Simulation
 
 
 class Rig(Protocol):
+    """What a scenario needs of a station, in virtual or in real time."""
+
     station: Station
     field: SimulatedField | None
     notices: deque[str]
@@ -90,7 +92,10 @@ def contacts_read(scenario: Scenario, station: Station) -> set[str]:
 
 
 class Runner:
-    """`reaction` is how long the rig may take to show the effect of a command: one scan in virtual time."""
+    """Runs one scenario.
+
+    `reaction` is how long the rig may take to show the effect of a command: one scan in virtual time.
+    """
 
     def __init__(
         self, scenario: Scenario, rig: Rig, reaction: int, say: Callable[[str], None] | None = None
@@ -249,7 +254,7 @@ class Runner:
 
 
 def run_in_virtual_time(station: Station, scenario: Scenario) -> float:
-    """Returns the seconds that it covered. Raises `ScenarioFailed`."""
+    """Run a scenario, and return the seconds that it covered. Raises `ScenarioFailed`."""
     simulation = Simulation(station, field=scenario.field, warm=scenario.start == "warm")
     try:
         for pause in Runner(scenario, simulation, station.network.scan).run():

@@ -31,9 +31,9 @@ def scenario_files(folder: Path) -> list[Path]:
 
 
 def load_scenarios(station: Station, files: Iterable[Path | Source]) -> list[Scenario]:
-    """Raises `DocumentError` with the errors of all the files."""
+    """Read and check scenarios. Raises `DocumentError` with the errors of all the files."""
     problems = Problems()
-    checker = _Checker(station, problems)
+    checker = _ScenarioChecker(station, problems)
     scenarios = []
     for file in files:
         try:
@@ -54,7 +54,9 @@ def needs_field(step: Step) -> bool:
     return any(a.endswith(("_train", "_point", "_lamp", "_accident")) or a == "release" for a in step.actions)
 
 
-class _Checker:
+class _ScenarioChecker:
+    """Reports the steps that are malformed, or that name what the station lacks."""
+
     def __init__(self, station: Station, problems: Problems) -> None:
         self._station = station
         self._problems = problems

@@ -14,11 +14,11 @@ from functools import partial
 from typing import NamedTuple
 
 from stallverk.documents import BadValue
-from stallverk.layout import BUFFER, LINE, End, Layout, Leg, Piece, Signal
+from stallverk.layout import BUFFER, LINE, Layout, Leg, Piece, Signal, TrackEnd
 from stallverk.signalling import SignalContacts
 from stallverk.system.units import SECOND
 
-from .agenda import Agenda
+from .event_queue import EventQueue
 from .machines import PointMachine
 
 _USUAL_LENGTH = {"track": 500, "point": 40, "crossing": 40, "derailer": 5}
@@ -40,7 +40,10 @@ class _Stretch(NamedTuple):
 
 @dataclass(eq=False)
 class Train:
-    """`speed` is in km/h. A shunting movement obeys dwarfs too. A `careless` driver obeys nothing."""
+    """A simulated train.
+
+    `speed` is in km/h. A shunting movement obeys dwarfs too. A `careless` driver obeys nothing.
+    """
 
     name: str
     length: float = 100
@@ -56,7 +59,7 @@ class Train:
     since: int = 0
 
     @property
-    def front(self) -> End | None:
+    def front(self) -> TrackEnd | None:
         """The end that it is heading for, on the piece under its head."""
         return self.stretches[-1].leg.far_end if self.stretches else None
 
@@ -65,18 +68,21 @@ class Train:
 
 
 class Traffic:
-    """`shows(name)` reads a signal's output. `occupy(section, occupied)` is the track circuit."""
+    """The trains on a plan.
+
+    `shows(name)` reads a signal's output. `occupy(section, occupied)` is the track circuit.
+    """
 
     def __init__(
         self,
         plan: Layout,
-        agenda: Agenda,
+        events: EventQueue,
         machines: Mapping[str, PointMachine],
         shows: Callable[[str], bool],
         occupy: Callable[[str, bool], None],
     ) -> None:
         self._plan = plan
-        self._agenda = agenda
+        self._events = events
         self._machines = machines
         self._shows = shows
         self._occupy = occupy
@@ -88,13 +94,13 @@ class Traffic:
         self._axles: Counter[str] = Counter()
         self._waiting: defaultdict[str, list[Train]] = defaultdict(list)
 
-    def enter(self, train: Train, line_end: End) -> None:
-        """The train comes in from the line, as soon as the first section is empty."""
+    def enter(self, train: Train, line_end: TrackEnd) -> None:
+        """Bring a train in from the line, as soon as the first section is empty."""
         self._register(train)
         self._come_in(train, line_end)
 
-    def place(self, train: Train, front: End) -> None:
-        """The train appears on a track, with its head at this end."""
+    def place(self, train: Train, front: TrackEnd) -> None:
+        """Put a train on a track, with its head at this end."""
         piece = self._plan.pieces[front.piece]
         if piece.kind != "track" or train.length > length_of(piece):
             raise BadValue(f"{train.name} needs a track of {train.length:g} m, and {piece.name} is not one")
@@ -118,7 +124,7 @@ class Traffic:
     def reverse(self, train: Train) -> None:
         if not train.stretches:
             raise BadValue(f"{train.name} has not come in yet")
-        train.head, train.moving = train.length - train.head_at(self._agenda.now), False
+        train.head, train.moving = train.length - train.head_at(self._events.now), False
         train.stretches = deque(
             _Stretch(leg._replace(entry=leg.exit, exit=leg.entry), -end, -start)
             for leg, start, end in reversed(train.stretches)
@@ -126,7 +132,7 @@ class Traffic:
         self.hold(train, False)
 
     def remove(self, train: Train) -> None:
-        self._agenda.cancel(train)
+        self._events.cancel(train)
         while train.stretches:
             self._uncover(train)
         del self.trains[train.name]
@@ -134,7 +140,7 @@ class Traffic:
     def signal_changed(self, signal: str) -> None:
         for train in self._waiting.pop(signal, ()):
             if train.stretches:
-                self._agenda.after(0, train, partial(self._drive, train))
+                self._events.after(0, train, partial(self._drive, train))
 
     def blades_moved(self, point: str) -> None:
         for train in list(self._on[point]):
@@ -144,16 +150,16 @@ class Traffic:
         if self.trains.setdefault(train.name, train) is not train:
             raise BadValue(f"there is already a train '{train.name}' on the layout")
 
-    def _come_in(self, train: Train, line_end: End) -> None:
+    def _come_in(self, train: Train, line_end: TrackEnd) -> None:
         if train.held or self._axles[self._plan.section_behind(line_end)]:
-            self._agenda.after(SECOND, train, partial(self._come_in, train, line_end))
+            self._events.after(SECOND, train, partial(self._come_in, train, line_end))
         elif self._take(train, line_end):
             self._drive(train)
 
     def _drive(self, train: Train) -> None:
         """Bring the train up to date, and decide how far it goes before it must look again."""
-        self._agenda.cancel(train)
-        train.head, train.since, train.moving = train.head_at(self._agenda.now), self._agenda.now, False
+        self._events.cancel(train)
+        train.head, train.since, train.moving = train.head_at(self._events.now), self._events.now, False
         while train.stretches and train.stretches[0].end <= train.head - train.length + _ROUNDING:
             self._uncover(train)
         if not train.stretches:
@@ -168,22 +174,22 @@ class Traffic:
         if ahead and (free := self._free_track(train)):
             distance = min(ahead, free, train.stretches[0].end + train.length - train.head)
             train.moving = True
-            self._agenda.after(distance / (train.speed / 3.6) * SECOND, train, partial(self._drive, train))
+            self._events.after(distance / (train.speed / 3.6) * SECOND, train, partial(self._drive, train))
 
-    def _pass(self, train: Train, end: End, is_past: bool) -> float:
+    def _pass(self, train: Train, end: TrackEnd, is_past: bool) -> float:
         """Take the head past the end of its piece. Returns how far it may then go, or 0 if it stays."""
         signal = self._plan.signal_at.get(end)
         if signal and not is_past and not self._may_pass(train, signal):
             if train not in self._waiting[signal.name]:
                 self._waiting[signal.name].append(train)
             return 0
-        linked = self._plan.links[end]
-        if not isinstance(linked, End):
-            return {LINE: math.inf, BUFFER: 0}[linked]
-        if train.on_sight and self._on[linked.piece] and self._plan.pieces[linked.piece].kind != "track":
-            self._agenda.after(SECOND, train, partial(self._drive, train))
+        joined = self._plan.joins[end]
+        if not isinstance(joined, TrackEnd):
+            return {LINE: math.inf, BUFFER: 0}[joined]
+        if train.on_sight and self._on[joined.piece] and self._plan.pieces[joined.piece].kind != "track":
+            self._events.after(SECOND, train, partial(self._drive, train))
             return 0
-        return train.stretches[-1].end - train.head if self._take(train, linked) else 0
+        return train.stretches[-1].end - train.head if self._take(train, joined) else 0
 
     def _may_pass(self, train: Train, signal: Signal) -> bool:
         own, shows = SignalContacts(signal.name), self._shows
@@ -192,7 +198,7 @@ class Traffic:
         train.on_sight = shows(own.caution) or shows(own.unused)
         return train.careless or train.on_sight or shows(own.proceed) or shows(own.shunt)
 
-    def _take(self, train: Train, entry: End) -> bool:
+    def _take(self, train: Train, entry: TrackEnd) -> bool:
         ways = self._plan.ways_in(entry)
         piece = ways[0].piece
         lies = self._machines[piece.name].lies if piece.moves else ""
@@ -216,7 +222,7 @@ class Traffic:
             if other is train:
                 continue
             theirs = next(stretch for stretch in other.stretches if stretch.leg.piece is leg.piece)
-            far = other.head_at(self._agenda.now) - theirs.start
+            far = other.head_at(self._events.now) - theirs.start
             near = far - other.length
             is_opposed = theirs.leg.entry != leg.entry
             if is_opposed:
@@ -228,7 +234,7 @@ class Traffic:
                 closing = train.speed + is_opposed * other.speed
                 free = min(free, gap * train.speed / closing)
             elif train.on_sight:
-                self._agenda.after(SECOND, train, partial(self._drive, train))
+                self._events.after(SECOND, train, partial(self._drive, train))
                 return 0
             else:
                 self._collide(train, other, leg.piece)
@@ -240,8 +246,8 @@ class Traffic:
         self._wreck(other, "")
 
     def _wreck(self, train: Train, accident: str) -> None:
-        self._agenda.cancel(train)
-        train.head, train.moving, train.wrecked = train.head_at(self._agenda.now), False, True
+        self._events.cancel(train)
+        train.head, train.moving, train.wrecked = train.head_at(self._events.now), False, True
         self.accidents += filter(None, [accident])
 
     def _cover(self, train: Train, leg: Leg, start: float) -> None:

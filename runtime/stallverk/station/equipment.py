@@ -29,7 +29,10 @@ class FieldSpec(Record):
 
 @dataclass(frozen=True)
 class Equipment:
-    """Without a layout or plan, sections and points are recognised by their inputs' names."""
+    """What a station's simulated field consists of.
+
+    Without a layout or plan, sections and points are recognised by their inputs' names.
+    """
 
     sections: tuple[str, ...]
     points: tuple[str, ...]

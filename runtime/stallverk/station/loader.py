@@ -95,7 +95,7 @@ def read_station(path: Path, problems: Problems, *, in_line: bool = False) -> St
         wire_block_post(plan, compiler, file.scan)
         equipped = post_equipment(plan)
     elif "layout" in file.places or "block_post" in file.places:
-        compiler.excuse()
+        compiler.ignore_unknown()
     compiler.write(file)
     compiler.restrict(file.conditions)
     network = line_blocks.finish(compiler.finish()) if line_blocks else compiler.finish()
@@ -128,7 +128,7 @@ def _line(file: StationFile, name: str, path: Path, problems: Problems) -> Stati
 
 
 def _derive(spec: LayoutSpec, problems: Problems) -> tuple[Layout | None, tuple[Route, ...]]:
-    """Routes over a faulty track graph would only give errors that follow from the first."""
+    """A layout and its routes. A faulty track graph gets none, as their errors would only follow from it."""
     before = problems.error_count
     layout = read_layout(spec, problems)
     try:

@@ -9,17 +9,19 @@ from pathlib import Path
 from stallverk.circuits import Network
 from stallverk.documents import Problem
 from stallverk.layout import Layout, Route
-from stallverk.signalling import ELEMENT_KINDS, STATION, Command, Indication, layout_commands
+from stallverk.signalling import ELEMENT_KINDS, STATION, ElementCommand, Indication, layout_commands
 
 from .equipment import Equipment
 
 
 @dataclass(frozen=True, eq=False)
 class Station:
-    """Programs may rely on `name`, `description`, `path` and `warnings`. The rest is internal.
+    """A loaded station.
 
-    `layout` is the track that the logic is generated from. `plan` is the track to draw and to run
-    trains on: the layout, or the plan of a hand-written station.
+    Programs may rely on `name`, `description`, `path` and `warnings`. The rest is internal.
+
+    `layout` is the track that the logic is generated from. `plan` is the track to draw and to run trains on:
+    the layout, or the plan of a hand-written station.
     """
 
     name: str
@@ -43,7 +45,7 @@ class Station:
         )
 
     @cached_property
-    def commands(self) -> tuple[Command, ...]:
+    def commands(self) -> tuple[ElementCommand, ...]:
         return tuple(layout_commands(self.layout, self.routes, self.network)) if self.layout else ()
 
     @property

@@ -11,7 +11,7 @@ import pytest
 from aiohttp import WSCloseCode, WSMsgType
 
 from stallverk.panel.endpoint import parse_host_and_port
-from stallverk.panel.web.guard import Guard
+from stallverk.panel.web.guard import RequestGuard
 from support import EXAMPLE, cli
 from support.browser import Served, add_account
 
@@ -136,7 +136,7 @@ async def test_only_loopback_names_reach_a_loopback_panel(served):
 
 
 def test_a_panel_beyond_loopback_answers_to_numbers_and_its_own_names():
-    guard = Guard(parse_host_and_port("0.0.0.0:8080"), ["Cabin"])
+    guard = RequestGuard(parse_host_and_port("0.0.0.0:8080"), ["Cabin"])
     hosts = {"192.0.2.7:8080": True, "cabin:8080": True, "cabin.example": False, "x@cabin": False, "": False}
     assert {host: guard.is_ours(host) for host in hosts} == hosts
 

@@ -23,14 +23,14 @@ from stallverk.opcua.subscriptions import Subscriptions, items_of
 from stallverk.opcua.values import status
 from stallverk.panel.access import Role
 from stallverk.panel.alarms import AlarmList
-from stallverk.panel.commands import Busy, Commander, Outcome, button_commands
+from stallverk.panel.commands import Commander, CommandOutcome, TooManyCommands, button_commands
 from stallverk.panel.live import CommandResult
 from stallverk.panel.mirror import NoExecutor
-from stallverk.signalling import STATION, Command
+from stallverk.signalling import STATION, ElementCommand
 
 from .conditions import Conditions
 from .declarations import COMMAND_RESULT
-from .model import Action, Node
+from .model import Action, PanelNode
 from .space import Space, ref_of, variant
 from .values import VariableCache
 
@@ -46,6 +46,8 @@ _STANDARD = {
 
 
 class Caller(NamedTuple):
+    """Who writes or calls, and in which session."""
+
     who: str
     role: Role
     session: ua.NodeId
@@ -60,6 +62,8 @@ class _WrongTypes(Exception):
 
 
 class Actions:
+    """Carries out the writes and method calls of clients."""
+
     def __init__(
         self,
         space: Space,
@@ -78,7 +82,7 @@ class Actions:
     async def write(self, item: ua.WriteValue, caller: Caller) -> ua.StatusCode:
         try:
             return status(await self._write(item, caller))
-        except (ServiceError, NoExecutor, Busy) as error:
+        except (ServiceError, NoExecutor, TooManyCommands) as error:
             return _status_of(error)
 
     async def _write(self, item: ua.WriteValue, caller: Caller) -> int:
@@ -109,12 +113,15 @@ class Actions:
                 await self._count(node, -1)
         return StatusCodes.Good
 
-    async def _count(self, node: Node, step: int) -> None:
+    async def _count(self, node: PanelNode, step: int) -> None:
         self._live.under_way[node.path] += step
         await self._live.changed([node.path], time.time())
 
     async def _work(self, name: str, value: bool, who: str) -> int:
-        """A button is held for as long as the client likes, so the write does not wait for the outcome."""
+        """Set a button or switch.
+
+        A button is held for as long as the client likes, so the write does not wait for the outcome.
+        """
         taken: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         is_press = value and name in self._buttons and not self._mirror.is_up(name)
         if is_press and name not in self._watched:
@@ -125,7 +132,7 @@ class Actions:
             taken.cancel()
         return StatusCodes.BadInvalidState if refusal else StatusCodes.Good
 
-    async def _watch(self, command: Command, taken: asyncio.Future[str], who: str) -> None:
+    async def _watch(self, command: ElementCommand, taken: asyncio.Future[str], who: str) -> None:
         try:
             with suppress(NoExecutor):
                 await self._record(
@@ -139,7 +146,7 @@ class Actions:
             outcome = await self._call(request, caller)
         except _WrongTypes as error:
             return ua.CallMethodResult(status(StatusCodes.BadInvalidArgument), list(error.args))
-        except (ServiceError, NoExecutor, Busy) as error:
+        except (ServiceError, NoExecutor, TooManyCommands) as error:
             return ua.CallMethodResult(_status_of(error))
         result = ua.CallMethodResult(
             InputArgumentResults=[ua.StatusCode() for _ in request.InputArguments or ()]
@@ -149,7 +156,7 @@ class Actions:
             result.OutputArguments = [variant(code, Ids.Int32), variant(outcome.reason, Ids.String)]
         return result
 
-    async def _call(self, request: ua.CallMethodRequest, caller: Caller) -> Outcome | None:
+    async def _call(self, request: ua.CallMethodRequest, caller: Caller) -> CommandOutcome | None:
         if isinstance(number := ref_of(request.MethodId), int) and number in _STANDARD:
             await self._call_standard(number, request, caller)
             return None
@@ -189,12 +196,12 @@ class Actions:
             else items.tell(self._conditions.refresh(), *only)
         )
 
-    async def _act(self, action: Action, arguments: list[Any], who: str) -> Outcome | None:
+    async def _act(self, action: Action, arguments: list[Any], who: str) -> CommandOutcome | None:
         if action.kind == "acknowledge":
             for key in [str(action.target)] if action.target else self._live.unacknowledged:
                 await self._alarms.acknowledge(key, who)
             return None
-        if isinstance(action.target, Command):
+        if isinstance(action.target, ElementCommand):
             return await self._give(action.target, who)
         name, on = (arguments[0] or "")[:_LONGEST_NAME], arguments[1] if arguments[1:] else None
         if action.kind in ("force", "unforce"):
@@ -203,22 +210,24 @@ class Actions:
             return await self._give(self._buttons[name], who)
         if action.kind == "switch" and name in self._mirror.network.switches:
             return await self._give(
-                Command(STATION, f"{name} {'on' if on else 'off'}", name, position=on), who
+                ElementCommand(STATION, f"{name} {'on' if on else 'off'}", name, position=on), who
             )
         what = "button" if action.kind == "press" else "switch"
         hint = suggest(name, self._buttons if action.kind == "press" else self._mirror.network.switches)
         reason = f"there is no {what} '{name}'; {hint}".removesuffix("; ")
-        return await self._record(STATION, name, who, Outcome("refused", reason))
+        return await self._record(STATION, name, who, CommandOutcome("refused", reason))
 
-    async def _give(self, command: Command, who: str) -> Outcome:
+    async def _give(self, command: ElementCommand, who: str) -> CommandOutcome:
         return await self._record(command.element, command.name, who, await self.commander.give(command, who))
 
-    async def _force(self, name: str, value: bool | None, who: str) -> Outcome:
+    async def _force(self, name: str, value: bool | None, who: str) -> CommandOutcome:
         refusal = await self._mirror.force(name, value, who)
         what = f"{'Unforce' if value is None else 'Force'} {name}"
-        return await self._record(STATION, what, who, Outcome("refused" if refusal else "accepted", refusal))
+        return await self._record(
+            STATION, what, who, CommandOutcome("refused" if refusal else "accepted", refusal)
+        )
 
-    async def _record(self, element: str, name: str, who: str, outcome: Outcome) -> Outcome:
+    async def _record(self, element: str, name: str, who: str, outcome: CommandOutcome) -> CommandOutcome:
         results, whole = self._live.results, name if element == STATION else f"{element}/{name}"
         for path, shown in {element: name, STATION: whole}.items():
             results[path] = CommandResult(shown, outcome, (results[path].serial + 1) % 2**32)
@@ -231,7 +240,9 @@ def _status_of(error: Exception) -> ua.StatusCode:
     if isinstance(error, ServiceError):
         return status(error.code)
     return status(
-        StatusCodes.BadTooManyOperations if isinstance(error, Busy) else StatusCodes.BadNoCommunication
+        StatusCodes.BadTooManyOperations
+        if isinstance(error, TooManyCommands)
+        else StatusCodes.BadNoCommunication
     )
 
 

@@ -21,7 +21,7 @@ from stallverk.station import Station
 from stallverk.system.units import MILLISECOND
 
 from .declarations import COMMANDED_KINDS, OBJECT_TYPES, SHOWN_KINDS, add_member, add_types
-from .model import Action, Model, Node
+from .model import Action, NodeModel, PanelNode
 
 _FOLDERS = {
     "Relays": "True while picked.",
@@ -44,9 +44,12 @@ _RUNTIME_ALARMS = {
 }
 
 
-def station_model(station: Station, wired: Mapping[str, str], devices: Mapping[str, str]) -> Model:
-    """`wired` has the device of each wired name, and `devices` the address of each device."""
-    catalogue = _Catalogue(station)
+def station_model(station: Station, wired: Mapping[str, str], devices: Mapping[str, str]) -> NodeModel:
+    """All the nodes of a station.
+
+    `wired` has the device of each wired name, and `devices` the address of each device.
+    """
+    catalogue = _NodeBuilder(station)
     catalogue.add_contacts(wired)
     catalogue.add_runtime()
     catalogue.add_station()
@@ -62,16 +65,16 @@ def _contact(name: str) -> ContactSource:
     return ContactSource((name,), methodcaller("__call__", name))
 
 
-class _Catalogue:
+class _NodeBuilder:
     def __init__(self, station: Station) -> None:
-        self.model = Model(station.name)
+        self.model = NodeModel(station.name)
         self._station, self._network = station, station.network
         add_types(self.model)
 
-    def _folder(self, path: str) -> Node:
+    def _folder(self, path: str) -> PanelNode:
         return self.model.nodes.get(path) or self.model.folder(path, _FOLDERS[path])
 
-    def _object(self, folder: str, name: str, description: str, **constants: str) -> Node:
+    def _object(self, folder: str, name: str, description: str, **constants: str) -> PanelNode:
         definition = OBJECT_TYPES[folder.partition("/")[0]].path
         node = self.model.part(
             self._folder(folder), name, NodeClass.Object, description, definition=definition
@@ -80,17 +83,17 @@ class _Catalogue:
             self._member(node, member)[0].value = str(value)
         return node
 
-    def _member(self, parent: Node, name: str) -> list[Node]:
+    def _member(self, parent: PanelNode, name: str) -> list[PanelNode]:
         return add_member(self.model, parent, name, OBJECT_TYPES[parent.path.partition("/")[0]].members[name])
 
-    def _show(self, parent: Node, name: str, source: ContactSource | StateSource) -> None:
+    def _show(self, parent: PanelNode, name: str, source: ContactSource | StateSource) -> None:
         variable, *codes = self._member(parent, name)
         variable.source = source
         for code in codes:
             words, compute = self.model.words(code.data_type), source.compute
             code.source = source._replace(compute=_numbered(words, compute))
 
-    def _offer(self, parent: Node, name: str, action: Action) -> None:
+    def _offer(self, parent: PanelNode, name: str, action: Action) -> None:
         method, *variables = self._member(parent, name)
         method.action = action
         for variable in variables:
@@ -153,7 +156,7 @@ class _Catalogue:
     def add_station(self) -> None:
         description, definition = self._station.description or self._station.name, OBJECT_TYPES[STATION].path
         node = self.model.add(
-            Node(
+            PanelNode(
                 STATION, STATION, NodeClass.Object, Ids.ObjectsFolder, Ids.Organizes, description, definition
             )
         )
@@ -170,7 +173,7 @@ class _Catalogue:
         self._offer(node, "AcknowledgeAll", Action("acknowledge"))
         self._add_result(node)
 
-    def _add_result(self, node: Node) -> None:
+    def _add_result(self, node: PanelNode) -> None:
         def show(name: str, pick: Callable[[Any], object]) -> None:
             self._show(node, name, StateSource([node.path], lambda live: pick(live.results[node.path])))
 
@@ -227,7 +230,7 @@ class _Catalogue:
             for subject, description in subjects.items():
                 self._add_alarm(self._object(f"Alarms/{kind}", subject, description), f"{kind}/{subject}")
 
-    def _add_alarm(self, node: Node, key: str) -> None:
+    def _add_alarm(self, node: PanelNode, key: str) -> None:
         def show(name: str, pick: Callable[[Any], object], otherwise: object) -> None:
             def compute(live: LiveModel[Any]) -> object:
                 return pick(live.alarms[key]) if key in live.alarms else otherwise

@@ -17,21 +17,21 @@ from asyncua.ua.status_codes import StatusCodes
 
 from stallverk.opcua.subscriptions import Subscriptions
 from stallverk.opcua.values import status
-from stallverk.panel.alarms import AlarmList, Entry
-from stallverk.panel.commands import Outcome
+from stallverk.panel.alarms import AlarmEntry, AlarmList
+from stallverk.panel.commands import CommandOutcome
 from stallverk.panel.mirror import Mirror, Topic
 from stallverk.signalling import STATION
 
 from .declarations import ALARM_EVENT, COMMANDED_KINDS, MESSAGE_EVENT, RELAY_ALARMS, RUNTIME_ALARMS
 from .events import Event, base_fields
-from .model import Model, Ref
+from .model import NodeModel, Ref
 from .space import node_id
 
 _PREFIX = "Conditions/"
 _SEVERITIES = {"info": 100, "warning": 500, "error": 800}
 
 
-def source_of(model: Model, subject: str, is_device: bool) -> str:
+def source_of(model: NodeModel, subject: str, is_device: bool) -> str:
     """The path of the node that a message or alarm is about."""
     owner = subject.rpartition(".")[0]
     paths = [f"Devices/{subject}"] * is_device + [f"Inputs/{subject}"]
@@ -40,7 +40,7 @@ def source_of(model: Model, subject: str, is_device: bool) -> str:
 
 
 def message_event(
-    model: Model, identifier: bytes, when: float, level: str, kind: str, text: str, source: str
+    model: NodeModel, identifier: bytes, when: float, level: str, kind: str, text: str, source: str
 ) -> Event:
     name = model.nodes[source].name
     fields = base_fields(identifier, MESSAGE_EVENT, source, name, when, text, _SEVERITIES[level])
@@ -51,7 +51,7 @@ def _two_state(name: str, value: bool, words: tuple[str, str]) -> dict[str, ua.V
     return {name: ua.Variant(ua.LocalizedText(words[value])), f"{name}/Id": ua.Variant(value)}
 
 
-def alarm_event(model: Model, identifier: bytes, entry: Entry) -> Event:
+def alarm_event(model: NodeModel, identifier: bytes, entry: AlarmEntry) -> Event:
     alarm, null = entry.alarm, ua.Variant(node_id(0), ua.VariantType.NodeId)
     is_about_a_node = alarm.kind != "invariant"
     source = source_of(model, alarm.subject, alarm.kind != "relay") if is_about_a_node else STATION
@@ -84,7 +84,11 @@ def alarm_event(model: Model, identifier: bytes, entry: Entry) -> Event:
 
 
 class Conditions:
-    def __init__(self, model: Model, mirror: Mirror, alarms: AlarmList, subscriptions: Subscriptions) -> None:
+    """Sends messages and alarms to subscribers, and takes acknowledgements."""
+
+    def __init__(
+        self, model: NodeModel, mirror: Mirror, alarms: AlarmList, subscriptions: Subscriptions
+    ) -> None:
         self._model, self._mirror, self._alarms, self._subscriptions = model, mirror, alarms, subscriptions
         self._told = mirror.report.number
         #: For each listed alarm: when it was raised, how its EventIds begin since then, and its last event.
@@ -100,7 +104,7 @@ class Conditions:
                 source = source_of(self._model, report.subject, report.event.startswith("device"))
                 await self._message(report.time, report.level, report.event, report.text, source)
 
-    async def commanded(self, element: str, what: str, who: str, outcome: Outcome) -> None:
+    async def commanded(self, element: str, what: str, who: str, outcome: CommandOutcome) -> None:
         text = f"{what} by {who}: {outcome.result}{': ' if outcome.reason else ''}{outcome.reason}"
         await self._message(time.time(), "info", "command", text, element)
 
@@ -108,10 +112,10 @@ class Conditions:
         event = message_event(self._model, secrets.token_bytes(16), when, level, kind, text, source)
         await self._subscriptions.tell(event)
 
-    async def alarm_changed(self, entry: Entry) -> None:
+    async def alarm_changed(self, entry: AlarmEntry) -> None:
         await self._subscriptions.tell(self._note(entry))
 
-    def _note(self, entry: Entry) -> Event:
+    def _note(self, entry: AlarmEntry) -> Event:
         since, start, _ = self._listed.pop(entry.alarm.key, (None, b"", None))
         start = start if since == entry.alarm.since else secrets.token_bytes(8)
         event = alarm_event(self._model, start + secrets.token_bytes(8), entry)

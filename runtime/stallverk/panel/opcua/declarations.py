@@ -10,7 +10,7 @@ from asyncua.ua.uaprotocol_auto import NodeClass
 from stallverk.signalling import ELEMENT_KINDS, STATION, AlarmType, Attribute, ElementKind, Enumeration
 from stallverk.signalling.kind import constant
 
-from .model import Argument, Model, Node
+from .model import Argument, NodeModel, PanelNode
 
 COMMAND_RESULT = Enumeration("CommandResult", ("none", "accepted", "stored", "refused"))
 _FORCE = Enumeration("Force", ("none", "off", "on"))
@@ -29,7 +29,10 @@ COMMANDED_KINDS = [kind for kind in _kinds("Routes", "Signals") if kind.commands
 
 
 class Method(NamedTuple):
-    """One that takes nothing has a writable variable beside it, `<name>Command`."""
+    """A method of an object type.
+
+    One that takes nothing has a writable variable beside it, `<name>Command`.
+    """
 
     description: str
     takes: tuple[Argument, ...] = ()
@@ -125,7 +128,7 @@ RUNTIME_ALARMS = {
 }
 
 
-def add_types(model: Model) -> None:
+def add_types(model: NodeModel) -> None:
     types = (attribute.data_type for kind in SHOWN_KINDS for attribute in kind.attributes.values())
     for name, words in dict.fromkeys(
         [*(t for t in types if isinstance(t, Enumeration)), COMMAND_RESULT, _FORCE]
@@ -152,7 +155,7 @@ def add_types(model: Model) -> None:
         model.subtype(name, NodeClass.ObjectType, ALARM_EVENT, meaning)
 
 
-def add_member(model: Model, parent: Node, name: str, member: Attribute | Method) -> list[Node]:
+def add_member(model: NodeModel, parent: PanelNode, name: str, member: Attribute | Method) -> list[PanelNode]:
     """Its nodes, in a type or in an instance: the main one, and the code or the command variable."""
     if isinstance(member, Method):
         method = model.part(parent, name, NodeClass.Method, member.description)

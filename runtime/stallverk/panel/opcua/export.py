@@ -12,7 +12,7 @@ from asyncua.ua.object_ids import ObjectIds as Ids
 
 from stallverk.panel.live import ContactSource
 
-from .model import Model, Node, Ref, has_standard_name
+from .model import NodeModel, PanelNode, Ref, has_standard_name
 from .space import NAMESPACE
 
 _STANDARD = "http://opcfoundation.org/UA/"
@@ -20,7 +20,7 @@ _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 COLUMNS = ("tag", "node_id", "namespace", "data_type", "access", "role", "history", "values", "description")
 
 
-def tag_rows(model: Model) -> Iterator[tuple[str, ...]]:
+def tag_rows(model: NodeModel) -> Iterator[tuple[str, ...]]:
     """One row for each variable of the station, by `COLUMNS`."""
     for node in model.nodes.values():
         if node.data_type and not node.is_array and not node.path.startswith("Types/"):
@@ -38,7 +38,7 @@ def tag_rows(model: Model) -> Iterator[tuple[str, ...]]:
             )
 
 
-def node_set(model: Model) -> str:
+def node_set(model: NodeModel) -> str:
     root = Element("UANodeSet", {"xmlns": f"{_STANDARD}2011/03/UANodeSet.xsd"})
     root.set("xmlns:uax", f"{_STANDARD}2008/02/Types.xsd")
     _put(root, "NamespaceUris/Uri", model.uri)
@@ -66,7 +66,7 @@ def _put(parent: Element, path: str, text: str | None = None) -> Element:
     return parent
 
 
-def _element(model: Model, node: Node) -> Element:
+def _element(model: NodeModel, node: PanelNode) -> Element:
     name = node.name if has_standard_name(node) else f"1:{node.name}"
     element = Element(f"UA{node.node_class.name}", NodeId=_id(node.path), BrowseName=name)
     if node.reference != Ids.HasSubtype:
@@ -97,7 +97,7 @@ def _element(model: Model, node: Node) -> Element:
     return element
 
 
-def _value(parent: Element, node: Node) -> None:
+def _value(parent: Element, node: PanelNode) -> None:
     if not node.is_array:
         _put(parent, "uax:String", node.value)
     elif node.data_type == Ids.LocalizedText:

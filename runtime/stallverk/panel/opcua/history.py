@@ -28,12 +28,12 @@ from stallverk.executor import journal
 from stallverk.executor.reports import Alarm
 from stallverk.opcua.session import Continuations
 from stallverk.opcua.values import status
-from stallverk.panel.alarms import Entry
+from stallverk.panel.alarms import AlarmEntry
 from stallverk.panel.live import ContactSource
 
 from .conditions import alarm_event, message_event, source_of
 from .events import Event, EventFilter
-from .model import Node
+from .model import PanelNode
 from .space import Space, moment, ref_of, variant
 from .values import reading
 
@@ -160,7 +160,7 @@ class History:
         return self._journal
 
     def _values(
-        self, node: Node, circuit: ContactSource, span: _Span, bounds: bool
+        self, node: PanelNode, circuit: ContactSource, span: _Span, bounds: bool
     ) -> Iterator[ua.DataValue]:
         opened, inputs = self._opened(), [name for name in circuit.contacts if name in self._network.inputs]
         names = {*circuit.contacts, *map(valid, inputs)}
@@ -211,7 +211,7 @@ class History:
             kinds = (k for k in ("relay", "device", "invariant") if f"Alarms/{k}/{entry.name}" in model.nodes)
             kind = next(kinds, "input" if entry.name in self._network.inputs else "")
             alarm = Alarm(kind or entry.name, entry.name if kind else "", entry.text, "warning", entry.time)
-            fields = alarm_event(model, identifier, Entry(alarm, entry.time, bool(entry.value))).fields
+            fields = alarm_event(model, identifier, AlarmEntry(alarm, entry.time, bool(entry.value))).fields
             return Event({name: value for name, value in fields.items() if name not in _NOT_IN_THE_JOURNAL})
         if entry.kind not in ("message", "command", "force"):
             return None

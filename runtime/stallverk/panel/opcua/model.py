@@ -13,7 +13,7 @@ from asyncua.ua.uaprotocol_auto import NodeClass
 
 from stallverk.panel.access import Role
 from stallverk.panel.live import ContactSource, StateSource
-from stallverk.signalling import Command
+from stallverk.signalling import ElementCommand
 
 #: A path in the station's namespace, or the number of a standard node.
 Ref = str | int
@@ -23,7 +23,7 @@ class Action(NamedTuple):
     """What a write or a call does. Without a target, it is the method's first argument, or all alarms."""
 
     kind: Literal["control", "command", "press", "switch", "force", "unforce", "acknowledge"]
-    target: str | Command = ""
+    target: str | ElementCommand = ""
 
     @property
     def role(self) -> Role:
@@ -37,7 +37,9 @@ class Argument(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class Node:
+class PanelNode:
+    """One node of the station's namespace."""
+
     path: str
     name: str
     node_class: NodeClass
@@ -63,43 +65,53 @@ class Node:
         return 1 | (2 if self.action else 0) | (4 if has_history else 0)
 
 
-class Model:
+class NodeModel:
+    """The nodes of a station, by path and by parent."""
+
     def __init__(self, station: str) -> None:
         self.uri = f"urn:stallverk:{station}"
-        self.nodes: dict[str, Node] = {}
-        self.children: dict[Ref, list[Node]] = {}
+        self.nodes: dict[str, PanelNode] = {}
+        self.children: dict[Ref, list[PanelNode]] = {}
 
-    def add(self, node: Node) -> Node:
+    def add(self, node: PanelNode) -> PanelNode:
         assert node.path not in self.nodes, node.path
         self.nodes[node.path] = node
         self.children.setdefault(node.parent, []).append(node)
         return node
 
-    def folder(self, path: str, description: str) -> Node:
+    def folder(self, path: str, description: str) -> PanelNode:
         above, _, name = path.rpartition("/")
         parent = above or Ids.ObjectsFolder
         return self.add(
-            Node(path, name, NodeClass.Object, parent, Ids.Organizes, description, Ids.FolderType)
+            PanelNode(path, name, NodeClass.Object, parent, Ids.Organizes, description, Ids.FolderType)
         )
 
-    def subtype(self, name: str, node_class: NodeClass, of: Ref, description: str) -> Node:
-        return self.add(Node(f"Types/{name}", name, node_class, of, Ids.HasSubtype, description))
+    def subtype(self, name: str, node_class: NodeClass, of: Ref, description: str) -> PanelNode:
+        return self.add(PanelNode(f"Types/{name}", name, node_class, of, Ids.HasSubtype, description))
 
-    def part(self, parent: Node, name: str, node_class: NodeClass, description: str, **more: Any) -> Node:
+    def part(
+        self, parent: PanelNode, name: str, node_class: NodeClass, description: str, **more: Any
+    ) -> PanelNode:
         reference = Ids.Organizes if parent.definition == Ids.FolderType else Ids.HasComponent
         # Only an invariant's name can hold a slash.
         path = f"{parent.path}/{name.replace('%', '%25').replace('/', '%2F')}"
-        return self.add(Node(path, str(name), node_class, parent.path, reference, str(description), **more))
+        return self.add(
+            PanelNode(path, str(name), node_class, parent.path, reference, str(description), **more)
+        )
 
-    def variable(self, parent: Node, name: str, data_type: Ref, description: str, **more: Any) -> Node:
+    def variable(
+        self, parent: PanelNode, name: str, data_type: Ref, description: str, **more: Any
+    ) -> PanelNode:
         more |= {"definition": Ids.BaseDataVariableType, "data_type": data_type}
         return self.part(parent, name, NodeClass.Variable, description, **more)
 
-    def property(self, parent: Node, name: str, data_type: Ref, description: str, **more: Any) -> Node:
+    def property(
+        self, parent: PanelNode, name: str, data_type: Ref, description: str, **more: Any
+    ) -> PanelNode:
         path = more.pop("path", f"{parent.path}/{name}")
         more |= {"definition": Ids.PropertyType, "data_type": data_type}
         return self.add(
-            Node(path, name, NodeClass.Variable, parent.path, Ids.HasProperty, description, **more)
+            PanelNode(path, name, NodeClass.Variable, parent.path, Ids.HasProperty, description, **more)
         )
 
     def words(self, data_type: Ref) -> tuple[str, ...]:
@@ -108,7 +120,7 @@ class Model:
         return strings.value if strings else ()
 
 
-def has_standard_name(node: Node) -> bool:
+def has_standard_name(node: PanelNode) -> bool:
     """Whether its BrowseName is in the standard's namespace."""
     is_named_so = node.name in ("InputArguments", "OutputArguments", "EnumStrings")
     return is_named_so and node.reference == Ids.HasProperty

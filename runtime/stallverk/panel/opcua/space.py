@@ -22,7 +22,7 @@ from stallverk.opcua.address_space import make_nodes_on_demand
 from stallverk.opcua.values import status
 from stallverk.panel.live import ContactSource
 
-from .model import Argument, Model, Node, Ref, has_standard_name
+from .model import Argument, NodeModel, PanelNode, Ref, has_standard_name
 
 #: The station's namespace comes after the standard's and the server's own.
 NAMESPACE = 2
@@ -57,7 +57,7 @@ def variant(value: object, data_type: Ref) -> ua.Variant:
     return ua.Variant(value, _KINDS.Int32 if isinstance(data_type, str) else _KINDS(data_type))
 
 
-def _constant(node: Node) -> ua.Variant:
+def _constant(node: PanelNode) -> ua.Variant:
     if not isinstance(node.value, tuple):
         return variant(node.value, node.data_type)
     if node.data_type == Ids.LocalizedText:
@@ -70,7 +70,7 @@ def _argument(argument: Argument) -> ua.Argument:
     return ua.Argument(ua.String(name), node_id(data_type), ua.Int32(-1), [], ua.LocalizedText(text))
 
 
-def _browse_name(node: Node) -> ua.QualifiedName:
+def _browse_name(node: PanelNode) -> ua.QualifiedName:
     return ua.QualifiedName(node.name, 0 if has_standard_name(node) else NAMESPACE)
 
 
@@ -99,20 +99,20 @@ class _LazyNode(NodeData):
 
 
 class Space:
-    def __init__(self, model: Model, space: AddressSpace, has_history: bool) -> None:
+    def __init__(self, model: NodeModel, space: AddressSpace, has_history: bool) -> None:
         self.model = model
         self.standard = space
         #: Gives a variable's present value.
-        self.read: Callable[[Node], ua.DataValue]
+        self.read: Callable[[PanelNode], ua.DataValue]
         #: The Value attributes that have been made, with their subscribers.
-        self.made: dict[Node, AttributeValue] = {}
+        self.made: dict[PanelNode, AttributeValue] = {}
         self._has_history = has_history
         make_nodes_on_demand(space, lambda node: self.find(node) is not None, self._make)
         for parent, children in model.children.items():
             if isinstance(parent, int):
                 space[node_id(parent)].references += [self._reference(c.reference, c.path) for c in children]
 
-    def find(self, node: ua.NodeId) -> Node | None:
+    def find(self, node: ua.NodeId) -> PanelNode | None:
         path = ref_of(node)
         return self.model.nodes.get(path) if isinstance(path, str) else None
 
@@ -129,7 +129,7 @@ class Space:
             data.attributes[AttributeIds.Value] = AttributeValue(constant)
         return data
 
-    def _attributes(self, node: Node) -> dict[str, AttributeValue]:
+    def _attributes(self, node: PanelNode) -> dict[str, AttributeValue]:
         attributes = {
             "NodeId": _attribute(node_id(node.path), _KINDS.NodeId),
             "NodeClass": _shared(node.node_class, _KINDS.Int32),
@@ -165,7 +165,7 @@ class Space:
             attributes["DataTypeDefinition"] = _attribute(ua.EnumDefinition(fields), _KINDS.ExtensionObject)
         return attributes
 
-    def _references(self, node: Node) -> list[ua.ReferenceDescription]:
+    def _references(self, node: PanelNode) -> list[ua.ReferenceDescription]:
         typing = ((Ids.HasTypeDefinition, node.definition), (Ids.HasModellingRule, node.modelling_rule))
         return [
             self._reference(node.reference, node.parent, is_forward=False),

@@ -15,7 +15,7 @@ from stallverk.panel.alarms import AlarmList
 from stallverk.panel.live import ContactSource, IsUp, LiveModel, LiveValue, Quality
 from stallverk.panel.mirror import Mirror, Topic
 
-from .model import Node
+from .model import PanelNode
 from .space import Space, moment, variant
 
 _STATUS_CODES = {
@@ -27,7 +27,7 @@ _STATUS_CODES = {
 }
 
 
-class VariableCache(LiveModel[Node]):
+class VariableCache(LiveModel[PanelNode]):
     """The value of each variable. It is refreshed at every change, so that subscribers miss none."""
 
     def __init__(self, space: Space, mirror: Mirror, alarms: AlarmList) -> None:
@@ -60,13 +60,13 @@ class VariableCache(LiveModel[Node]):
             for attribute in list(self._space.made.values()):
                 await _notify(attribute, self._silence)
 
-    def _read(self, live: LiveValue[Node]) -> tuple[object, Quality]:
+    def _read(self, live: LiveValue[PanelNode]) -> tuple[object, Quality]:
         """The standard gives no value with a bad status."""
         value, quality = super()._read(live)
         return None if quality in (Quality.STARTING, Quality.STALE) else value, quality
 
 
-def _data_value(live: LiveValue[Node], now: Any) -> ua.DataValue:
+def _data_value(live: LiveValue[PanelNode], now: Any) -> ua.DataValue:
     quality = status(_STATUS_CODES[live.quality])
     return ua.DataValue(variant(live.value, live.key.data_type), quality, moment(live.since), now)
 

@@ -13,45 +13,47 @@ from typing import Any
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
-from ..commands import Outcome
+from ..commands import CommandOutcome
 from ..mirror import Mirror
-from .actions import Orders
-from .guard import LONGEST_MESSAGE, Allowance
+from .actions import PageActions
+from .guard import LONGEST_MESSAGE, RateLimit
 from .relay_room import shown_with
-from .sessions import Visitors
+from .sessions import WebSessions
 from .values import PageQueue, PageValues
 
 _LIFE_SIGN = 0.4
 _BETWEEN_UPDATES = 0.04
 #: A page that has read nothing for this long is dropped.
-_PATIENCE = 10.0
+_SEND_TIMEOUT = 10.0
 #: A command is refused if the picture on which it was given is older, as after a stall of the network.
-_OLDEST_PICTURE = 5.0
+_OLDEST_VIEW = 5.0
 _MESSAGES_A_SECOND, _MESSAGES_AT_ONCE = 40, 120
 _MOST_UNANSWERED = 128
 
 
-class Connection:
+class PageConnection:
+    """The WebSocket of one page."""
+
     def __init__(
         self,
         request: web.Request,
         mirror: Mirror,
         values: PageValues,
-        orders: Orders,
-        visitors: Visitors,
+        actions: PageActions,
+        sessions: WebSessions,
         run: str,
     ) -> None:
         """`run` names this start of the server, by which a page knows that it must load the station anew."""
         self._request, self._mirror, self._values = request, mirror, values
-        self._orders, self._visitors, self._run = orders, visitors, run
+        self._actions, self._sessions, self._run = actions, sessions, run
         self._socket = web.WebSocketResponse(
-            max_msg_size=LONGEST_MESSAGE, heartbeat=3 * _PATIENCE, compress=False
+            max_msg_size=LONGEST_MESSAGE, heartbeat=3 * _SEND_TIMEOUT, compress=False
         )
         self._queue = PageQueue()
         self._watched: dict[str, bool | None] = {}
         self._answers: list[dict[str, object]] = []
         self._unanswered = 0
-        self._told_report = 0
+        self._sent_report = 0
 
     async def serve(self) -> web.WebSocketResponse:
         await self._socket.prepare(self._request)
@@ -59,27 +61,27 @@ class Connection:
         self._values.queues.add(self._queue)
         try:
             async with asyncio.TaskGroup() as tasks:
-                telling = tasks.create_task(self._tell())
+                sending = tasks.create_task(self._send_updates())
                 await self._listen(tasks)
-                telling.cancel()
+                sending.cancel()
         finally:
             self._values.queues.remove(self._queue)
         return self._socket
 
     async def _listen(self, tasks: asyncio.TaskGroup) -> None:
-        allowance = Allowance(_MESSAGES_A_SECOND, _MESSAGES_AT_ONCE)
+        limit = RateLimit(_MESSAGES_A_SECOND, _MESSAGES_AT_ONCE)
         async for received in self._socket:
             message = None
             if received.type == WSMsgType.TEXT:
                 with suppress(ValueError, RecursionError):
                     message = json.loads(received.data)
-            if not allowance.take() or self._unanswered + len(self._answers) >= _MOST_UNANSWERED:
+            if not limit.take() or self._unanswered + len(self._answers) >= _MOST_UNANSWERED:
                 await self._socket.close(code=WSCloseCode.POLICY_VIOLATION, message=b"too many messages")
             elif not isinstance(message, dict) or not isinstance(message.get("id"), int):
                 await self._socket.close(code=WSCloseCode.UNSUPPORTED_DATA, message=b"not a message")
             elif message.get("do") == "watch":
                 self._watched = dict.fromkeys(shown_with(self._mirror.network, str(message.get("name"))))
-                self._answer(message, Outcome("accepted"))
+                self._answer(message, CommandOutcome("accepted"))
             else:
                 self._unanswered += 1
                 tasks.create_task(self._carry_out(message))
@@ -87,25 +89,25 @@ class Connection:
                 break
 
     async def _carry_out(self, message: dict[str, Any]) -> None:
-        name, role = self._visitors.identify(self._request)
+        name, role = self._sessions.identify(self._request)
         seen, now = message.get("seen"), time.monotonic()
-        if isinstance(seen, int | float) and now - _OLDEST_PICTURE <= seen <= now:
+        if isinstance(seen, int | float) and now - _OLDEST_VIEW <= seen <= now:
             who = f"{name or 'anonymous'} at {self._request.remote} (web)"
-            outcome = await self._orders.carry_out(message, role, who)
+            outcome = await self._actions.carry_out(message, role, who)
         else:
-            outcome = Outcome("refused", "the command was too long on its way")
+            outcome = CommandOutcome("refused", "the command was too long on its way")
         self._unanswered -= 1
         self._answer(message, outcome)
 
-    def _answer(self, message: dict[str, Any], outcome: Outcome) -> None:
+    def _answer(self, message: dict[str, Any], outcome: CommandOutcome) -> None:
         self._answers.append({"id": message["id"], **outcome._asdict()})
         self._queue.has_news.set()
 
-    async def _tell(self) -> None:
+    async def _send_updates(self) -> None:
         try:
-            while (card := self._visitors.card(self._request))["role"]:
-                async with asyncio.timeout(_PATIENCE):
-                    await self._socket.send_json(self._update(card))
+            while (identity := self._sessions.identity(self._request))["role"]:
+                async with asyncio.timeout(_SEND_TIMEOUT):
+                    await self._socket.send_json(self._update(identity))
                 await asyncio.sleep(_BETWEEN_UPDATES)
                 with suppress(TimeoutError):
                     async with asyncio.timeout(_LIFE_SIGN):
@@ -115,19 +117,19 @@ class Connection:
             if transport := self._request.transport:
                 transport.abort()
 
-    def _update(self, card: dict[str, object]) -> dict[str, object]:
+    def _update(self, identity: dict[str, object]) -> dict[str, object]:
         mirror, values = self._mirror, self._values.take(self._queue)
-        for contact, told in self._watched.items():
-            if (up := mirror.is_up(contact)) != told:
+        for contact, sent in self._watched.items():
+            if (up := mirror.is_up(contact)) != sent:
                 values[f"contact/{contact}/up"] = self._watched[contact] = up
-        events = [report._asdict() for report in mirror.reports if report.number > self._told_report]
-        self._told_report = mirror.report.number
+        events = [report._asdict() for report in mirror.reports if report.number > self._sent_report]
+        self._sent_report = mirror.report.number
         answers, self._answers = self._answers, []
         return {
             "run": self._run,
             "sent": time.monotonic(),
             "time": time.time(),
-            "visitor": card,
+            "visitor": identity,
             "values": values,
             "events": events,
             "answers": answers,

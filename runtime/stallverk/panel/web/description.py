@@ -101,7 +101,7 @@ def _elements(plan: Layout, askable: Mapping[str, set[str]]) -> Iterator[Json]:
             why = ["contact", relay] if relay in askable["contact"] else None
             yield element(kind.key, name, description, noun=kind.noun or kind.key, why=why)
     for name, end in plan.ends.items():
-        if isinstance(beyond := plan.links[end], str):
+        if isinstance(beyond := plan.joins[end], str):
             yield element("end", name, "", type=beyond)
 
 

@@ -40,8 +40,8 @@ def refusal(kind: Callable[..., web.HTTPException], text: str) -> web.HTTPExcept
     return kind(text=json.dumps({"error": text}), content_type="application/json")
 
 
-class Allowance:
-    """A bucket that holds `most` turns, and gains `rate` of them a second."""
+class RateLimit:
+    """A token bucket that holds `most` tokens, and gains `rate` of them a second."""
 
     def __init__(self, rate: float, most: float) -> None:
         self._rate, self._most = rate, most
@@ -56,8 +56,11 @@ class Allowance:
         return True
 
 
-class Guard:
-    """`names` are those by which a listener beyond loopback may be called, besides its numbers."""
+class RequestGuard:
+    """The middleware that checks every request.
+
+    `names` are those by which a listener beyond loopback may be called, besides its numbers.
+    """
 
     def __init__(self, endpoint: Endpoint, names: Iterable[str]) -> None:
         self._endpoint = endpoint
@@ -65,11 +68,11 @@ class Guard:
             "localhost",
             *(() if endpoint.is_loopback else map(str.lower, [endpoint.host, *names])),
         }
-        self._allowances: dict[str, Allowance] = {}
+        self._limits: dict[str, RateLimit] = {}
 
     @web.middleware
     async def check(self, request: web.Request, handler: Handler) -> web.StreamResponse:
-        if not self._allowance(request.remote or "").take():
+        if not self._limit_of(request.remote or "").take():
             raise refusal(web.HTTPTooManyRequests, "too many requests")
         host = request.headers.get("Host", "")
         if not self.is_ours(host):
@@ -87,7 +90,7 @@ class Guard:
             raise refusal(web.HTTPInternalServerError, "internal error; see the log") from None
 
     def is_ours(self, host: str) -> bool:
-        """Any port will do, as a tunnel may have another."""
+        """Whether a Host header names this server. Any port will do, as a tunnel may have another."""
         try:
             parts = urlsplit(f"//{host}")
         except ValueError:
@@ -98,13 +101,13 @@ class Guard:
             return address.is_loopback or not self._endpoint.is_loopback
         return parts.hostname in self._names
 
-    def _allowance(self, address: str) -> Allowance:
-        """The addresses that have been quiet longest are forgotten first."""
-        allowance = self._allowances.pop(address, None) or Allowance(_REQUESTS_A_SECOND, _REQUESTS_AT_ONCE)
-        self._allowances[address] = allowance
-        if len(self._allowances) > _MOST_ADDRESSES:
-            del self._allowances[next(iter(self._allowances))]
-        return allowance
+    def _limit_of(self, address: str) -> RateLimit:
+        """An address's rate limit. The addresses that have been quiet longest are forgotten first."""
+        limit = self._limits.pop(address, None) or RateLimit(_REQUESTS_A_SECOND, _REQUESTS_AT_ONCE)
+        self._limits[address] = limit
+        if len(self._limits) > _MOST_ADDRESSES:
+            del self._limits[next(iter(self._limits))]
+        return limit
 
 
 async def add_headers(_: web.Request, response: web.StreamResponse) -> None:

@@ -15,7 +15,7 @@ from aiohttp import web
 
 from stallverk.circuits import Network, Relay, contacts_of, is_hidden, render
 from stallverk.documents import BadValue
-from stallverk.drawing import Circuits, as_text, meaning
+from stallverk.drawing import CircuitDrawer, as_text, meaning
 from stallverk.explain import ContactHistory, Explainer
 from stallverk.simulation.normal import normal_state
 
@@ -53,14 +53,14 @@ class RelayRoom:
 
     async def find(self, request: web.Request) -> web.Response:
         return web.json_response(
-            await self._aside(lambda: self._find(request.query.get("text", "").casefold()))
+            await self._in_thread(lambda: self._find(request.query.get("text", "").casefold()))
         )
 
     async def circuit(self, request: web.Request) -> web.Response:
         name = request.query.get("name", "")
         if name not in self._network.numbers or is_hidden(name):
             raise refusal(web.HTTPNotFound, f"there is no relay, input, button or switch '{name}'")
-        return web.json_response(await self._aside(lambda: self._circuit(name)))
+        return web.json_response(await self._in_thread(lambda: self._circuit(name)))
 
     async def why(self, request: web.Request) -> web.Response:
         if not self._mirror.is_live:
@@ -69,13 +69,15 @@ class RelayRoom:
         timers = {self._network.contacts[c]: max(0, end - now) for c, end in self._mirror.deadlines.items()}
         explainer = Explainer(self._mirror.station, self._history, timers, bool(query.get("every")))
         try:
-            answer = await self._aside(lambda: explainer.ask(query.get("name", ""), query.get("kind", "")))
+            answer = await self._in_thread(
+                lambda: explainer.ask(query.get("name", ""), query.get("kind", ""))
+            )
         except BadValue as error:
             raise refusal(web.HTTPNotFound, str(error)) from None
         return web.json_response(asdict(answer))
 
-    async def _aside(self, work: Callable[[], Result]) -> Result:
-        """In a thread, so that the lamps of every page and OPC UA client stay live meanwhile."""
+    async def _in_thread(self, work: Callable[[], Result]) -> Result:
+        """Do slow work in a thread, so that the lamps of every page and OPC UA client stay live."""
         if self._waiting >= _MOST_WAITING:
             raise refusal(web.HTTPTooManyRequests, "too many questions are waiting")
         self._waiting += 1
@@ -106,8 +108,8 @@ class RelayRoom:
         return {"found": found[:_MOST_FOUND], "more": len(found[_MOST_FOUND:])}
 
     @cached_property
-    def _circuits(self) -> Circuits:
-        return Circuits(
+    def _circuits(self) -> CircuitDrawer:
+        return CircuitDrawer(
             self._network, normal_state(self._mirror.station), lambda c: f"#relay/{quote(c, safe='')}"
         )
 

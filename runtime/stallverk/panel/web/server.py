@@ -24,14 +24,14 @@ from ..alarms import AlarmList
 from ..commands import Commander
 from ..mirror import Mirror, Topic
 from ..settings import PanelSettings
-from .actions import Orders
-from .connection import Connection
+from .actions import PageActions
+from .connection import PageConnection
 from .description import describe_station
-from .guard import LONGEST_MESSAGE, Guard, add_headers, refusal
+from .guard import LONGEST_MESSAGE, RequestGuard, add_headers, refusal
 from .lamps import contact_lamp, lamps
 from .relay_room import RelayRoom
-from .sessions import Visitors
-from .simulator import Simulator
+from .sessions import WebSessions
+from .simulator import FieldControlClient
 from .values import PageValues
 
 _MOST_PAGES, _MOST_PAGES_FROM_AN_ADDRESS = 128, 32
@@ -45,7 +45,10 @@ _silent = logging.Logger("aiohttp", logging.CRITICAL + 1)
 async def serve(
     mirror: Mirror, settings: PanelSettings, access: Access, alarms: AlarmList | None = None
 ) -> None:
-    """Runs until it is cancelled. Servers that are given the same `alarms` share acknowledgements."""
+    """Serve the browser panel.
+
+    Runs until it is cancelled. Servers that are given the same `alarms` share acknowledgements.
+    """
     endpoint, run = settings.web_endpoint, secrets.token_hex(8)
     context = await access.web_context()
     names = own_hosts()
@@ -58,8 +61,8 @@ async def serve(
         await mirror.listeners[-1]([Topic.EVERYTHING], time.time())  # it has missed the first snapshot
     commander = Commander(mirror)
     values = PageValues(mirror, alarms, all_lamps)
-    simulator = Simulator(settings.field_control, values) if settings.field_control else None
-    orders, visitors = Orders(mirror, commander, alarms, simulator), Visitors(access, endpoint)
+    simulator = FieldControlClient(settings.field_control, values) if settings.field_control else None
+    actions, sessions = PageActions(mirror, commander, alarms, simulator), WebSessions(access, endpoint)
     room = RelayRoom(mirror)
     pages: list[str | None] = []
 
@@ -68,25 +71,25 @@ async def serve(
             raise refusal(web.HTTPTooManyRequests, "too many pages are open")
         pages.append(request.remote)
         try:
-            return await Connection(request, mirror, values, orders, visitors, run).serve()
+            return await PageConnection(request, mirror, values, actions, sessions, run).serve()
         finally:
             pages.remove(request.remote)
 
     def for_viewers(handler: Callable[[web.Request], Awaitable[web.StreamResponse]]) -> Handler:
         async def admitted(request: web.Request) -> web.StreamResponse:
-            visitors.admit(request)
+            sessions.admit(request)
             return await handler(request)
 
         return admitted
 
-    app = web.Application(middlewares=[Guard(endpoint, names).check], client_max_size=LONGEST_MESSAGE)
+    app = web.Application(middlewares=[RequestGuard(endpoint, names).check], client_max_size=LONGEST_MESSAGE)
     app.on_response_prepare.append(add_headers)
     app.add_routes(
         [
             *_files(),
-            web.get("/api/visitor", visitors.show),
-            web.post("/api/login", visitors.log_in),
-            web.post("/api/logout", visitors.log_out),
+            web.get("/api/visitor", sessions.show),
+            web.post("/api/login", sessions.log_in),
+            web.post("/api/logout", sessions.log_out),
             web.get("/api/station", for_viewers(_fixed(description, "application/json"))),
             web.get("/api/find", for_viewers(room.find)),
             web.get("/api/circuit", for_viewers(room.circuit)),
@@ -127,7 +130,10 @@ def _fixed(text: str, kind: str) -> Callable[[web.Request], Awaitable[web.Stream
 
 
 def _files() -> list[web.RouteDef]:
-    """Read once, so that no request ever names a file, and an upgrade cannot mix two releases."""
+    """The routes of the page's files.
+
+    Read once, so that no request ever names a file, and an upgrade cannot mix two releases.
+    """
     texts = {
         file.name: file.read_text(encoding="utf-8") for file in (files(__package__) / "static").iterdir()
     }

@@ -18,39 +18,41 @@ _MOST_FOR_AN_ACCOUNT = 32
 
 
 @dataclass
-class _Visit:
+class _WebSession:
     login: Login
     seen: float
 
 
-class Visitors:
+class WebSessions:
+    """The log-ins of browsers, by cookie."""
+
     def __init__(self, access: Access, endpoint: Endpoint) -> None:
         self._access, self._endpoint = access, endpoint
         # A cookie goes to every port of a host, and several panels may run there.
         self._cookie = f"stallverk-{endpoint.port}"
-        self._visits: dict[str, _Visit] = {}
+        self._sessions: dict[str, _WebSession] = {}
 
     def identify(self, request: web.Request) -> tuple[str, Role | None]:
         """The account's name, if any, and what may be done."""
         token = request.cookies.get(self._cookie, "")
-        if visit := self._visits.get(token):
+        if session := self._sessions.get(token):
             now = time.monotonic()
-            if now - visit.seen < _IDLE_SECONDS and (role := self._access.role_of(visit.login)):
-                visit.seen = now
-                return visit.login.name, role
-            del self._visits[token]
+            if now - session.seen < _IDLE_SECONDS and (role := self._access.role_of(session.login)):
+                session.seen = now
+                return session.login.name, role
+            del self._sessions[token]
         return "", self._access.anonymous_role(self._endpoint)
 
     def admit(self, request: web.Request) -> None:
         if self.identify(request)[1] is None:
             raise refusal(web.HTTPUnauthorized, "log in first")
 
-    def card(self, request: web.Request) -> dict[str, object]:
+    def identity(self, request: web.Request) -> dict[str, object]:
         name, role = self.identify(request)
         return {"name": name, "role": str(role or ""), "accounts": self._access.has_accounts}
 
     async def show(self, request: web.Request) -> web.Response:
-        return web.json_response(self.card(request))
+        return web.json_response(self.identity(request))
 
     async def log_in(self, request: web.Request) -> web.Response:
         try:
@@ -64,17 +66,17 @@ class Visitors:
         except LoginRefused as refused:
             kind = web.HTTPTooManyRequests if refused.retry_after else web.HTTPUnauthorized
             raise refusal(kind, str(refused)) from None
-        self._visits.pop(request.cookies.get(self._cookie, ""), None)
-        own = [token for token, visit in self._visits.items() if visit.login.name == login.name]
+        self._sessions.pop(request.cookies.get(self._cookie, ""), None)
+        own = [token for token, session in self._sessions.items() if session.login.name == login.name]
         if len(own) >= _MOST_FOR_AN_ACCOUNT:
-            del self._visits[min(own, key=lambda token: self._visits[token].seen)]
-        self._visits[token := secrets.token_urlsafe(32)] = _Visit(login, time.monotonic())
+            del self._sessions[min(own, key=lambda token: self._sessions[token].seen)]
+        self._sessions[token := secrets.token_urlsafe(32)] = _WebSession(login, time.monotonic())
         response = web.json_response({})
         response.set_cookie(self._cookie, token, httponly=True, samesite="Strict", secure=request.secure)
         return response
 
     async def log_out(self, request: web.Request) -> web.Response:
-        self._visits.pop(request.cookies.get(self._cookie, ""), None)
+        self._sessions.pop(request.cookies.get(self._cookie, ""), None)
         response = web.json_response({})
         response.del_cookie(self._cookie)
         return response

@@ -8,13 +8,15 @@ from contextlib import closing
 
 from .values import PageValues
 
-_BETWEEN_LOOKS = 0.3
-_PATIENCE = 3.0
+_POLL_INTERVAL = 0.3
+_TIMEOUT = 3.0
 _LONGEST_REPLY = 1 << 22
 _SILENT = "the simulated field is not answering"
 
 
-class Simulator:
+class FieldControlClient:
+    """Sends steps to the simulated field's control socket, and polls its state."""
+
     def __init__(self, path: str, values: PageValues) -> None:
         self._path, self._values = path, values
         self._one_at_a_time = asyncio.Lock()
@@ -23,13 +25,13 @@ class Simulator:
         while True:
             if self._values.queues:
                 await self.act({})
-            await asyncio.sleep(_BETWEEN_LOOKS)
+            await asyncio.sleep(_POLL_INTERVAL)
 
     async def act(self, step: object) -> str:
-        """Returns why the step was refused, or nothing."""
+        """Send a step. Returns why it was refused, or nothing."""
         async with self._one_at_a_time:
             try:
-                async with asyncio.timeout(_PATIENCE):
+                async with asyncio.timeout(_TIMEOUT):
                     reader, writer = await asyncio.open_unix_connection(self._path, limit=_LONGEST_REPLY)
                     with closing(writer):
                         writer.write(json.dumps(step).encode() + b"\n")

@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterable
 
 from stallverk.signalling import Indication
 
-from ..alarms import AlarmList, Entry
+from ..alarms import AlarmEntry, AlarmList
 from ..live import ANY_ALARM, ContactSource, LiveModel, StateSource
 from ..mirror import Mirror, Topic
 
@@ -80,7 +80,7 @@ def _cycle(mirror: Mirror) -> dict[str, object]:
     return {"scans": mirror.status.scans, "overruns": mirror.status.overruns, **mirror.percentiles}
 
 
-def _alarm(entry: Entry) -> dict[str, object]:
+def _alarm(entry: AlarmEntry) -> dict[str, object]:
     alarm = entry.alarm
     return {
         **alarm._asdict(),

@@ -9,13 +9,7 @@ from stallverk.layout import Layout, Route
 from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import (
-    Attribute,
-    ElementKind,
-    Enumeration,
-    PanelButton,
-    PanelElement,
-)
+from ..kind import Attribute, ElementKind, Enumeration, PanelButton, PanelElement
 from ..selection.contacts import SelectionContacts
 from .contacts import AreaContacts
 from .wiring import wire_area

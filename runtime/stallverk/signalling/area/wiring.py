@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from stallverk.circuits import all_of, negate
-from stallverk.layout import Area
+from stallverk.layout import ShuntingArea
 
 from ..contacts import each
 from ..context import WiringContext
 from ..stages import Stage
 
 
-def wire_area(context: WiringContext, area: Area) -> None:
+def wire_area(context: WiringContext, area: ShuntingArea) -> None:
     layout = context.layout
     points = [piece.name for section in area.sections for piece in layout.sections[section] if piece.moves]
     dwarfs = [s.name for s in layout.signal_at.values() if layout.section_beyond(s.at) in area.sections]

@@ -10,14 +10,7 @@ from stallverk.layout import Layout, Route
 from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import (
-    Attribute,
-    ElementKind,
-    Enumeration,
-    FieldFault,
-    PanelButton,
-    PanelElement,
-)
+from ..kind import Attribute, ElementKind, Enumeration, FieldFault, PanelButton, PanelElement
 from .contacts import LevelCrossingContacts
 from .wiring import wire_level_crossing
 

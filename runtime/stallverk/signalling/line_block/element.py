@@ -8,12 +8,7 @@ from stallverk.circuits import any_of, negate
 from stallverk.layout import Layout, Route
 
 from ..indications import Indication, IndicationsOf
-from ..kind import (
-    Attribute,
-    ElementKind,
-    PanelElement,
-    constant,
-)
+from ..kind import Attribute, ElementKind, PanelElement, constant
 from ..route.contacts import lock
 from ..section.contacts import SectionContacts
 from .contacts import LineBlockContacts, PostSignalContacts

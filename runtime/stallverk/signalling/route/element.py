@@ -10,13 +10,7 @@ from stallverk.layout import Layout, Route
 from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import (
-    Attribute,
-    ElementKind,
-    Enumeration,
-    PanelElement,
-    constant,
-)
+from ..kind import Attribute, ElementKind, Enumeration, PanelElement, constant
 from ..selection.contacts import SelectionContacts
 from ..selection.element import SELECTED
 from .contacts import OverlapWayContacts, RouteContacts, RouteStepContacts

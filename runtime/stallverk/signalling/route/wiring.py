@@ -175,7 +175,7 @@ class RouteWiring:
             )
 
         is_plain = all(leg.piece.kind == "track" for leg in route.path if leg.piece.section == sections[-1])
-        may_stand = is_plain and self._layout.links[route.end] != LINE
+        may_stand = is_plain and self._layout.joins[route.end] != LINE
         arrived = all_of([may_stand, f"{steps[-1]}.reached", True if steps[1:] else came])
         for index, section in enumerate(sections):
             self._at(section).add(

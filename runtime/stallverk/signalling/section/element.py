@@ -9,12 +9,7 @@ from stallverk.layout import Layout, Route
 
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import (
-    Attribute,
-    ElementKind,
-    FieldFault,
-    PanelElement,
-)
+from ..kind import Attribute, ElementKind, FieldFault, PanelElement
 from .contacts import SectionContacts
 from .wiring import wire_section
 

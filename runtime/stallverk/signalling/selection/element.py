@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 from ..context import WiringContext
-from ..kind import (
-    Attribute,
-    ElementKind,
-)
+from ..kind import Attribute, ElementKind
 from .contacts import ExecuteContacts, SelectionContacts
 from .wiring import wire_selection
 

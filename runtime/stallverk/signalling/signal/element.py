@@ -10,15 +10,7 @@ from stallverk.layout import Layout, Route
 from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import (
-    AlarmType,
-    Attribute,
-    ElementKind,
-    Enumeration,
-    FieldFault,
-    PanelElement,
-    constant,
-)
+from ..kind import AlarmType, Attribute, ElementKind, Enumeration, FieldFault, PanelElement, constant
 from ..selection.contacts import SelectionContacts
 from ..selection.element import SELECTED
 from .contacts import LampContacts, SignalContacts

@@ -10,11 +10,7 @@ from stallverk.layout import Layout, Route
 from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import (
-    Attribute,
-    ElementKind,
-    PanelElement,
-)
+from ..kind import Attribute, ElementKind, PanelElement
 from .contacts import STATION_CONTACTS, StationContacts
 from .wiring import wire_station
 

@@ -40,7 +40,7 @@ def _signalled(side: Side) -> Expr:
 
 
 def _authorised(side: Side) -> Expr:
-    """It does, or it did, and a train that saw it may still be coming."""
+    """A signal on this side lets a movement into the block, or did so and a train may still be coming."""
     held = (all_of([RouteContacts(r.name).cleared, lock(r, r.sections[-1])]) for r in _exits(side))
     return any_of([_signalled(side), circuit(side.member, any_of(held))])
 
@@ -50,7 +50,10 @@ def _clear(side: Side) -> Expr:
 
 
 def block_claims(facing: Facing, scan: int) -> Network:
-    """Its relays are scanned first: they see the track circuits of this scan and the signals of the last."""
+    """The invariants between stations, and the relays that they need.
+
+    Those relays are scanned first: they see the track circuits of this scan and the signals of the last.
+    """
     relays: list[Relay] = []
     claims: list[Claim] = []
 

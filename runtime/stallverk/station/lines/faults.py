@@ -20,7 +20,10 @@ def power_cut(member: Member) -> str:
 
 
 def with_power_supply(member: Member, network: Network) -> Network:
-    """In a cut no coil is fed: latching relays hold, and the others drop, as they do in a restart."""
+    """The network, with a switch that cuts its power.
+
+    In a cut no coil is fed: latching relays hold, and the others drop, as they do in a restart.
+    """
     cut = power_cut(member)
     switch = Element(
         name=cut,

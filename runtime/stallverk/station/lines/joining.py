@@ -21,7 +21,7 @@ from .syntax import LineSpec
 
 @dataclass(frozen=True, eq=False)
 class Line(Station):
-    """To the rest of the program it is a hand-written station with a plan."""
+    """Several stations as one. To the rest of the program it is a hand-written station with a plan."""
 
     members: tuple[Member, ...]
     facing: Facing

@@ -69,7 +69,7 @@ def merged(networks: Sequence[Network]) -> Network:
 
 
 def joined_plan(members: Sequence[Member], facing: Facing) -> Layout:
-    """Each station's coordinates are its own, so the line's drawing is laid out anew."""
+    """The plan of a whole line. It has no coordinates, as each station's are its own."""
     plan = reduce(Layout.merged, (member.plan.renamed(member.named) for member in members))
     ends = {side: side.block.at.renamed(side.member.named) for side in facing}
-    return replace(plan, links={**plan.links, **{ends[one]: ends[other] for one, other in facing.items()}})
+    return replace(plan, joins={**plan.joins, **{ends[one]: ends[other] for one, other in facing.items()}})

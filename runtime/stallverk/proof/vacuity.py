@@ -1,10 +1,10 @@
-"""Anything can be proved of a station that can do nothing. These checks say when that is the case."""
+"""Find the cases in which a proof would be vacuous, because the station can do nothing."""
 
 from __future__ import annotations
 
 from .aig import FALSE, TRUE
-from .checker import Checker
-from .model import Model
+from .checker import ModelChecker
+from .model import ProofModel
 from .timers import Timing
 from .translation import Translation, timers_of
 
@@ -14,7 +14,7 @@ _SCANS = 20
 _SECONDS = 20
 
 
-async def check_assumptions(model: Model, checker: Checker, warnings: list[str]) -> bool:
+async def check_assumptions(model: ProofModel, checker: ModelChecker, warnings: list[str]) -> bool:
     """Whether any run satisfies the station's assumptions. It must be able to go on, with no restart."""
     claims = model.station.assumptions
     if not claims:
@@ -28,7 +28,7 @@ async def check_assumptions(model: Model, checker: Checker, warnings: list[str])
         old_enough = aig.latch(old_enough)
 
     async def impossible(contacts: list[str]) -> bool | None:
-        """None if there was no time to tell."""
+        """Whether no run satisfies these assumptions. None if there was no time to tell."""
         holding = aig.so_far(aig.all([translation.warm ^ 1, *(translation.values[c] for c in contacts)]))
         cone = aig.cone([aig.both(holding, old_enough)])
         if cone.outputs == [FALSE]:
@@ -37,8 +37,8 @@ async def check_assumptions(model: Model, checker: Checker, warnings: list[str])
         return False if found.frames else found.proved or found.cleared > _SCANS or None
 
     named = dict(zip(model.assumptions, claims, strict=False))
-    guilty = list(named)
-    empty = await impossible(guilty)
+    conflicting = list(named)
+    empty = await impossible(conflicting)
     if empty is None:
         warnings.append(
             f"{claims[0].place}: warning: no run was found in time that satisfies the assumptions"
@@ -46,17 +46,17 @@ async def check_assumptions(model: Model, checker: Checker, warnings: list[str])
     if not empty:
         return True
     for contact in named:
-        others = [other for other in guilty if other != contact]
-        guilty = others if await impossible(others) else guilty
-    names = " and ".join(f"'{named[contact].name}'" for contact in guilty)
-    what = f"the assumptions {names} together" if guilty[1:] else f"the assumption {names}"
+        others = [other for other in conflicting if other != contact]
+        conflicting = others if await impossible(others) else conflicting
+    names = " and ".join(f"'{named[contact].name}'" for contact in conflicting)
+    what = f"the assumptions {names} together" if conflicting[1:] else f"the assumption {names}"
     warnings.append(
-        f"{named[guilty[0]].place}: warning: nothing satisfies {what} for {_SCANS} scans in a row"
+        f"{named[conflicting[0]].place}: warning: nothing satisfies {what} for {_SCANS} scans in a row"
     )
     return False
 
 
-async def idle_outputs(model: Model, checker: Checker, warnings: list[str]) -> None:
+async def idle_outputs(model: ProofModel, checker: ModelChecker, warnings: list[str]) -> None:
     """Warn of outputs that never pick, as far as induction over all the relays that never do can show."""
     outputs = model.station.outputs
     if not outputs:

@@ -15,8 +15,8 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from operator import itemgetter
 
-from .notes import Notes
-from .survey import SIDES, Mark, Origin, Part, Port, Survey
+from .notes import ImportNotes
+from .survey import SIDES, Origin, PartEnd, Survey, SurveyPart, TrackMark
 
 # In metres: how far a signal is moved to a detector, and what counts as one post and as one place.
 REACH = 50
@@ -27,64 +27,75 @@ _OTHER = {"a": "b", "b": "a"}
 
 
 @dataclass
-class Plan:
-    """`joints` has both ends at every section boundary, with the ids of the detectors that are there."""
+class SegmentedTrack:
+    """The pieces of the layout, with their joins and signals.
 
-    pieces: list[Part] = field(default_factory=list)
-    links: dict[Port, Port | str] = field(default_factory=dict)
-    joints: dict[Port, set[str]] = field(default_factory=dict)
-    signals: list[tuple[Mark, Port]] = field(default_factory=list)
-    end_ids: dict[Port, str] = field(default_factory=dict)
-    circuits: dict[Part, Origin] = field(default_factory=dict)
+    `joints` has both ends at every section boundary, with the ids of the detectors that are there.
+    """
 
-    def link(self, one: Port | str, other: Port | str) -> None:
+    pieces: list[SurveyPart] = field(default_factory=list)
+    joins: dict[PartEnd, PartEnd | str] = field(default_factory=dict)
+    joints: dict[PartEnd, set[str]] = field(default_factory=dict)
+    signals: list[tuple[TrackMark, PartEnd]] = field(default_factory=list)
+    end_ids: dict[PartEnd, str] = field(default_factory=dict)
+    circuits: dict[SurveyPart, Origin] = field(default_factory=dict)
+
+    def join(self, one: PartEnd | str, other: PartEnd | str) -> None:
         for end, partner in ((one, other), (other, one)):
-            if isinstance(end, Port):
-                self.links[end] = partner
+            if isinstance(end, PartEnd):
+                self.joins[end] = partner
 
-    def add_joint(self, end: Port, detectors: set[str]) -> None:
-        if isinstance(other := self.links[end], Port):
+    def add_joint(self, end: PartEnd, detectors: set[str]) -> None:
+        if isinstance(other := self.joins[end], PartEnd):
             self.joints[other] = self.joints.setdefault(end, set())
             self.joints[end] |= detectors
 
 
-def cut(survey: Survey) -> Plan:
-    plan = Plan(pieces=[part for part in survey.parts if part.kind != "track"])
+def cut(survey: Survey) -> SegmentedTrack:
+    plan = SegmentedTrack(pieces=[part for part in survey.parts if part.kind != "track"])
     for part in plan.pieces:
-        for port in (Port(part, side) for side in SIDES[part.kind]):
-            if not isinstance(other := survey.links[port], Port) or other.part.kind != "track":
-                plan.link(port, other)
+        for port in (PartEnd(part, side) for side in SIDES[part.kind]):
+            if not isinstance(other := survey.joins[port], PartEnd) or other.part.kind != "track":
+                plan.join(port, other)
     for entries in _runs(survey):
-        _Run(survey, entries, plan).cut()
+        _RunCutter(survey, entries, plan).cut()
     plan.signals = [(mark, at) for mark, at in plan.signals if _can_stand(plan, mark, at, survey.notes)]
     return plan
 
 
-def _runs(survey: Survey) -> Iterator[list[Port]]:
+def _runs(survey: Survey) -> Iterator[list[PartEnd]]:
     """Each run as the ends by which its tracks are entered."""
-    seen: set[Part] = set()
+    seen: set[SurveyPart] = set()
 
-    def onward(leaving: Port) -> Iterator[Port]:
+    def onward(leaving: PartEnd) -> Iterator[PartEnd]:
         while (
-            isinstance(to := survey.links[leaving], Port) and to.part.kind == "track" and to.part not in seen
+            isinstance(to := survey.joins[leaving], PartEnd)
+            and to.part.kind == "track"
+            and to.part not in seen
         ):
             seen.add(to.part)
             yield to
-            leaving = Port(to.part, _OTHER[to.side])
+            leaving = PartEnd(to.part, _OTHER[to.side])
 
     for track in survey.parts:
         if track.kind == "track" and track not in seen:
             seen.add(track)
-            ahead, behind = list(onward(Port(track, "b"))), list(onward(Port(track, "a")))
-            yield [*(Port(part, _OTHER[side]) for part, side in reversed(behind)), Port(track, "a"), *ahead]
+            ahead, behind = list(onward(PartEnd(track, "b"))), list(onward(PartEnd(track, "a")))
+            yield [
+                *(PartEnd(part, _OTHER[side]) for part, side in reversed(behind)),
+                PartEnd(track, "a"),
+                *ahead,
+            ]
 
 
-class _Run:
-    def __init__(self, survey: Survey, entries: list[Port], plan: Plan) -> None:
+class _RunCutter:
+    """Cuts one run of plain track at its detectors and signals."""
+
+    def __init__(self, survey: Survey, entries: list[PartEnd], plan: SegmentedTrack) -> None:
         self._plan = plan
         self._notes = survey.notes
-        self._whole = Part("track", entries[0].part.origin)
-        self._stretches: list[tuple[float, Part]] = []
+        self._whole = SurveyPart("track", entries[0].part.origin)
+        self._stretches: list[tuple[float, SurveyPart]] = []
         whole = self._whole
         for track, side in entries:
             start, sign = (whole.length, 1) if side == "a" else (whole.length + track.length, -1)
@@ -95,8 +106,8 @@ class _Run:
             whole.course += [(start + sign * at, xy) for at, xy in track.course[::sign]]
             self._stretches.append((whole.length, track))
             whole.length += track.length
-        ends = entries[0], Port(entries[-1].part, _OTHER[entries[-1].side])
-        self._beyond = [survey.links[end] for end in ends]
+        ends = entries[0], PartEnd(entries[-1].part, _OTHER[entries[-1].side])
+        self._beyond = [survey.joins[end] for end in ends]
         self._end_ids = [survey.end_ids.get(end, "") for end in ends]
         self._is_ring = self._beyond[0] == ends[1]
 
@@ -114,51 +125,51 @@ class _Run:
             if not pieces:
                 self._notes.left_out("rings with no length", str(self._whole.origin))
                 return
-            before, after = Port(pieces[-1], "b"), Port(pieces[0], "a")
+            before, after = PartEnd(pieces[-1], "b"), PartEnd(pieces[0], "a")
         # The two ends that meet at each bound.
-        lows = [before, *(Port(piece, "b") for piece in pieces)]
-        highs = [*(Port(piece, "a") for piece in pieces), after]
+        lows = [before, *(PartEnd(piece, "b") for piece in pieces)]
+        highs = [*(PartEnd(piece, "a") for piece in pieces), after]
         for ends, index, forward in ((lows, 0, True), (highs, -1, False)):
             needs_track = any((m.position, m.forward) == (bounds[index], forward) for m in signals)
             if isinstance(ends[index], str) and (needs_track or (forward and not pieces)):
                 ends[index] = self._approach(ends[index], bounds[index], forward)
         plan.pieces += pieces
         for low, high, bound in zip(lows, highs, bounds, strict=True):
-            plan.link(low, high)
-            if bound in detectors and isinstance(low, Port):
+            plan.join(low, high)
+            if bound in detectors and isinstance(low, PartEnd):
                 plan.add_joint(low, detectors[bound])
         for end, name in zip((highs[0], lows[-1]), self._end_ids, strict=True):
-            if name and isinstance(end, Port):
+            if name and isinstance(end, PartEnd):
                 plan.end_ids[end] = name
         index_of = {bound: index for index, bound in enumerate(bounds)}
         for mark in signals:
             at = (lows if mark.forward else highs)[index_of[mark.position]]
-            assert isinstance(at, Port)
+            assert isinstance(at, PartEnd)
             plan.signals.append((mark, at))
         for mark in self._whole.marks:
             if mark.kind == "circuit" and pieces:
                 plan.circuits[pieces[bisect(bounds, mark.position, 1, len(pieces)) - 1]] = mark.origin
 
-    def _approach(self, end: Port | str, position: float, forward: bool) -> Port:
+    def _approach(self, end: PartEnd | str, position: float, forward: bool) -> PartEnd:
         """A track for the train that waits at a signal at the very end of the file's track."""
         piece = self._piece(position, position)
         if self._whole.length:
             self._notes.guessed("a track before a signal at the end of", str(piece.origin))
         self._plan.pieces.append(piece)
-        self._plan.link(Port(piece, "a" if forward else "b"), end)
+        self._plan.join(PartEnd(piece, "a" if forward else "b"), end)
         if len(course := self._whole.course) > 1 and piece.xy:
             (x, y), (inner, _) = piece.xy, course[-1 if forward else 0][1]
             piece.xy = x + (x - inner) / 10, y
-        return Port(piece, "b" if forward else "a")
+        return PartEnd(piece, "b" if forward else "a")
 
-    def _piece(self, low: float, high: float) -> Part:
+    def _piece(self, low: float, high: float) -> SurveyPart:
         first = max(bisect(self._stretches, low, key=itemgetter(0)) - 1, 0)
         last = max(bisect_left(self._stretches, high, key=itemgetter(0)), first + 1)
         covered = self._stretches[first:last]
         _, longest = max(covered, key=lambda s: min(high, s[0] + s[1].length) - max(low, s[0]))
         is_measured = all(track.is_measured for _, track in covered)
         xy = self._whole.drawn_at((low + high) / 2) if all(track.course for _, track in covered) else None
-        return Part("track", longest.origin, high - low, is_measured, xy=xy)
+        return SurveyPart("track", longest.origin, high - low, is_measured, xy=xy)
 
     def _snapped(self, position: float, places: list[float], reach: float) -> float:
         index = bisect(places, position)
@@ -177,9 +188,9 @@ class _Run:
                 found[at].add(mark.origin.id)
         return dict(found)
 
-    def _posts(self) -> list[Mark]:
+    def _posts(self) -> list[TrackMark]:
         """The signals, with those on one post taken as one."""
-        posts: list[Mark] = []
+        posts: list[TrackMark] = []
         marks = [mark for mark in self._whole.marks if mark.kind not in ("detector", "circuit")]
         for mark in sorted(marks, key=lambda mark: (mark.forward, mark.position)):
             last = posts[-1] if posts else None
@@ -199,7 +210,7 @@ class _Run:
             self._notes.changed("signals on one post are one signal", f"{other.origin} with {kept.origin}")
         return posts
 
-    def _stand(self, posts: list[Mark], detectors: dict[float, set[str]]) -> list[Mark]:
+    def _stand(self, posts: list[TrackMark], detectors: dict[float, set[str]]) -> list[TrackMark]:
         """Move each signal to a detector within reach, unless a nearer one for its direction is there."""
         joints = sorted(detectors)
         places = sorted({0, self._whole.length, *joints})
@@ -221,15 +232,18 @@ class _Run:
         return sorted(standing, key=lambda mark: mark.position)
 
 
-def _can_stand(plan: Plan, mark: Mark, at: Port, notes: Notes) -> bool:
-    """A layout's distant signal repeats a main signal that is reached over plain track."""
+def _can_stand(plan: SegmentedTrack, mark: TrackMark, at: PartEnd, notes: ImportNotes) -> bool:
+    """Whether a layout can have this signal here.
+
+    A layout's distant signal repeats a main signal that is reached over plain track.
+    """
     if mark.kind != "distant":
         return True
     mains = {end for other, end in plan.signals if other.kind in ("main", "combined")}
     for _ in plan.pieces:
-        if not isinstance(ahead := plan.links[at], Port) or ahead.part.kind not in ("track", "crossing"):
+        if not isinstance(ahead := plan.joins[at], PartEnd) or ahead.part.kind not in ("track", "crossing"):
             break
-        if (at := Port(ahead.part, _OTHER[ahead.side[0]] + ahead.side[1:])) in mains:
+        if (at := PartEnd(ahead.part, _OTHER[ahead.side[0]] + ahead.side[1:])) in mains:
             return True
     notes.left_out("distant signals with no main signal before the next point or end", str(mark.origin))
     return False

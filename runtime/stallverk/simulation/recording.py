@@ -19,7 +19,9 @@ from .virtual import Simulation
 _SCANS_TO_ANSWER = 12
 
 
-class WatchedSimulation(Simulation):
+class RecordingSimulation(Simulation):
+    """A simulation that keeps a `ContactHistory`."""
+
     def __init__(self, station: Station, *, field: bool, warm: bool) -> None:
         super().__init__(station, field=field, warm=warm)
         self._history = ContactHistory(station.network, self.engine.values)
@@ -52,16 +54,18 @@ class WatchedSimulation(Simulation):
         return Explainer(self.station, self._history, timers, every_relay)
 
 
-def rehearse(station: Station, file: Path | None, steps: Sequence[str]) -> tuple[WatchedSimulation, str]:
+def simulate_steps(
+    station: Station, file: Path | None, steps: Sequence[str]
+) -> tuple[RecordingSimulation, str]:
     """Run a scenario, or else begin in the normal state, and take these steps. Also gives any failure."""
     sources: list[Path | Source] = [file] if file else []
     if steps:
         sources.append(Source("--after", "steps:\n" + "".join(f"- {step}\n" for step in steps)))
     scenarios = load_scenarios(station, sources)
     if file:
-        simulation = WatchedSimulation(station, field=scenarios[0].field, warm=scenarios[0].start == "warm")
+        simulation = RecordingSimulation(station, field=scenarios[0].field, warm=scenarios[0].start == "warm")
     else:
-        simulation = WatchedSimulation(station, field=True, warm=True)
+        simulation = RecordingSimulation(station, field=True, warm=True)
         simulation.advance(SECONDS_TO_SETTLE)
         simulation.forget()
     try:

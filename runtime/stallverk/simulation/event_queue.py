@@ -9,8 +9,8 @@ from itertools import count
 Action = Callable[[], None]
 
 
-class Agenda:
-    """Each owner has one appointment at most: a new one replaces the old."""
+class EventQueue:
+    """Actions by time. Each owner has one at most: a new one replaces the old."""
 
     def __init__(self) -> None:
         self.now = 0

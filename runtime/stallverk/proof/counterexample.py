@@ -11,26 +11,28 @@ import yaml
 from stallverk.circuits import Expr, all_of, contacts_of, negate, render
 from stallverk.documents import format_duration
 
-from .model import Model, Property
-from .replay import Moment, Replay
+from .model import ProofModel, Property
+from .replay import EngineReplay, ReplayStep
 
 
 @dataclass(frozen=True)
-class Story:
+class Counterexample:
+    """A run that breaks a property: in words, and as the text of a scenario."""
+
     steps: tuple[str, ...]
     scenario: str
 
 
-def noteworthy(model: Model, broken: Property) -> list[str]:
-    """The contacts whose moves are told."""
+def reported_contacts(model: ProofModel, broken: Property) -> list[str]:
+    """The contacts whose moves a counterexample mentions."""
     station = model.station
     own = dict(zip(station.invariant_contacts, station.invariants, strict=True)).get(broken.contact)
     named = [contact for contact in contacts_of(own.expr) if contact in station.relay_of] if own else []
     return [*station.outputs, *named]
 
 
-def tell(model: Model, broken: Property, replay: Replay) -> Story:
-    notable = set(noteworthy(model, broken))
+def describe_counterexample(model: ProofModel, broken: Property, replay: EngineReplay) -> Counterexample:
+    notable = set(reported_contacts(model, broken))
     moments = _joined(replay.moments, notable)
     steps = [_sentence(model, moment, not number, notable) for number, moment in enumerate(moments)]
     blamed, expected = _blame(moments, broken)
@@ -39,13 +41,15 @@ def tell(model: Model, broken: Property, replay: Replay) -> Story:
         entries += [{"say": step}, *_entries(model, moment)]
         if number == blamed:
             entries.append({"expect": render(expected)})
-    return Story((*steps, *filter(None, [broken.breach])), _scenario(broken, entries))
+    return Counterexample((*steps, *filter(None, [broken.breach])), _scenario(broken, entries))
 
 
-def tell_in_vain(model: Model, broken: Property, moments: Iterable[Moment], wanted: Expr) -> Story:
-    """An attempt at something that is proved never to happen."""
+def unreachable_scenario(
+    model: ProofModel, broken: Property, moments: Iterable[ReplayStep], wanted: Expr
+) -> Counterexample:
+    """A scenario that tries to reach a state which is proved unreachable, and so fails."""
     entries = [entry for moment in moments for entry in _entries(model, moment)]
-    return Story((), _scenario(broken, [*entries, {"expect": render(wanted)}]))
+    return Counterexample((), _scenario(broken, [*entries, {"expect": render(wanted)}]))
 
 
 def _scenario(broken: Property, entries: list[dict[str, Any]]) -> str:
@@ -60,7 +64,7 @@ def _scenario(broken: Property, entries: list[dict[str, Any]]) -> str:
     return yaml.safe_dump(scenario, allow_unicode=True, sort_keys=False, width=110)
 
 
-def _entries(model: Model, moment: Moment) -> Iterator[dict[str, Any]]:
+def _entries(model: ProofModel, moment: ReplayStep) -> Iterator[dict[str, Any]]:
     if moment.restart:
         yield {"restart": moment.restart}
     # A restart lets go of the controls.
@@ -71,19 +75,19 @@ def _entries(model: Model, moment: Moment) -> Iterator[dict[str, Any]]:
     yield {"wait": format_duration(moment.scans * model.station.scan)}
 
 
-def _joined(moments: list[Moment], notable: set[str]) -> list[Moment]:
-    """Scans in which nothing is done or seen become part of the wait that follows."""
-    joined: list[Moment] = []
+def _joined(moments: list[ReplayStep], notable: set[str]) -> list[ReplayStep]:
+    """The steps, with scans in which nothing is done or seen made part of the wait that follows."""
+    joined: list[ReplayStep] = []
     for moment in moments:
         pair = [joined[-1], moment] if joined[1:] else []
         if pair and not any(m.restart or m.changes for m in pair) and notable.isdisjoint(pair[0].moved):
-            joined[-1] = Moment(moment.true, scans=pair[0].scans + moment.scans, moved=moment.moved)
+            joined[-1] = ReplayStep(moment.true, scans=pair[0].scans + moment.scans, moved=moment.moved)
         else:
             joined.append(moment)
     return joined
 
 
-def _blame(moments: list[Moment], broken: Property) -> tuple[int, Expr]:
+def _blame(moments: list[ReplayStep], broken: Property) -> tuple[int, Expr]:
     """The last moment at which outputs that led to the violation were up, and that they must not be."""
     state = dict.fromkeys(broken.blames, False)
     found: tuple[int, Expr] = -1, True
@@ -94,7 +98,7 @@ def _blame(moments: list[Moment], broken: Property) -> tuple[int, Expr]:
     return found
 
 
-def _sentence(model: Model, moment: Moment, is_first: bool, notable: set[str]) -> str:
+def _sentence(model: ProofModel, moment: ReplayStep, is_first: bool, notable: set[str]) -> str:
     changes = moment.changes
     done = [f"{moment.restart} restart"] if moment.restart else []
     if is_first:
@@ -113,7 +117,7 @@ def _sentence(model: Model, moment: Moment, is_first: bool, notable: set[str]) -
     return f"{action}: {', '.join(seen)}" if seen else action
 
 
-def _action(model: Model, name: str, up: bool) -> str:
+def _action(model: ProofModel, name: str, up: bool) -> str:
     station = model.station
     if name in model.choices:
         return model.choices[name][not up]
