@@ -33,7 +33,7 @@ GUARDED = [
 ]
 # mutmut sees only what runs in the test's own process.
 TESTS = [
-    *(f"executor/test_{name}" for name in ("controls", "inputs", "link", "retained", "wired_controls")),
+    *(f"executor/test_{name}" for name in ("controls", "inputs", "publisher", "retained", "wired_controls")),
     *(
         f"field/test_{name}"
         for name in ("blocks", "bus", "framing", "guards", "life_signs", "modbus_server", "opcua_session")

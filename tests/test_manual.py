@@ -47,7 +47,7 @@ def test_every_command_and_flag_that_is_named_exists(page):
         assert set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", line)) <= flags | {"--help"}, line
 
 
-@every_page
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.stem)
 def test_every_link_leads_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         target = page.parent / (file or page.name)

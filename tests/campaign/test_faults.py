@@ -76,7 +76,7 @@ async def test_kills_at_random_moments_lose_no_lock_and_clear_no_signal(campaign
 @pytest.mark.parametrize(
     ("sabotage", "finding"),
     [
-        ("r.Keeper._write = lambda *_: None", "before it was on disk"),
+        ("r.StateWriter._write = lambda *_: None", "before it was on disk"),
         ("read = r.read_state; r.read_state = lambda *a: read(*a)._replace(up=frozenset())", "was lost"),
     ],
 )

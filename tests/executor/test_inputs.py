@@ -69,11 +69,11 @@ def test_only_the_way_to_true_ever_waits(make, name, readings, seen):
 def test_channels_that_disagree_and_bad_quality_are_alarms(make):
     bench = make()
     trace(bench, "twin", "01 01 01 01")
-    bench.drivers[0].doubts["plain"] = "plain at ns=2;s=P: BadSensorFailure"
+    bench.drivers[0].bad_quality["plain"] = "plain at ns=2;s=P: BadSensorFailure"
     trace(bench, "plain", "?")
     assert set(bench.alarms) == {"channels/twin", "quality/d"}
     assert "BadSensorFailure" in bench.alarms["quality/d"].text
-    bench.drivers[0].doubts.clear()
+    bench.drivers[0].bad_quality.clear()
     trace(bench, "twin", "00")
     assert not bench.alarms
 

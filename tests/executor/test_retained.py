@@ -62,7 +62,7 @@ def wired(load, write, folder, disk):
     with Bench(
         station, folder, load_map(write(loopback_map(station.network, 1), "m"), station.network)
     ) as bench:
-        bench.scan_until(lambda: bench.executor.keeper.saved)
+        bench.scan_until(lambda: bench.executor.state_writer.saved)
         yield bench
         disk.is_full = False
         disk.is_quick.set()
@@ -195,7 +195,10 @@ def test_a_new_file_is_synced_before_its_rename_and_the_folder_after(load, folde
 
         def sync(descriptor):
             calls.append(
-                (os.path.basename(os.readlink(f"/proc/self/fd/{descriptor}")), bench.executor.keeper.saved)
+                (
+                    os.path.basename(os.readlink(f"/proc/self/fd/{descriptor}")),
+                    bench.executor.state_writer.saved,
+                )
             )
 
         monkeypatch.setattr(os, "fsync", sync)

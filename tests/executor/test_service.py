@@ -21,7 +21,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from prometheus_client.parser import text_string_to_metric_families
 
-from stallverk.executor import link
+from stallverk.executor import messages
 from stallverk.executor.cycle import Executor
 from stallverk.executor.publisher import Publisher
 from stallverk.field import IoMap
@@ -174,7 +174,7 @@ async def test_a_panel_that_comes_late_learns_what_stands_and_the_outcome_of_its
         for _ in range(2):
             ours, theirs = [await asyncio.open_connection(sock=end) for end in socket.socketpair()]
             streams.append(ours)
-            mirror = Mirror(link.Setup(station, {}, None, True), *theirs)
+            mirror = Mirror(messages.Setup(station, {}, None, True), *theirs)
             tasks += [
                 group.create_task(Publisher(executor, *ours).serve()),
                 group.create_task(mirror.follow()),

@@ -1,11 +1,14 @@
 import asyncio
+import time
 
 import pytest
 
 from stallverk.executor import cycle
 from stallverk.executor.timing import Histogram
 from stallverk.field import IoMap
+from stallverk.system.clock import ArrivalClock
 from support import EXAMPLE
+from support.virtual_time import hold_up, in_virtual_time
 
 MS = 10**6
 
@@ -41,3 +44,13 @@ async def test_scans_keep_to_their_grid_and_missed_ones_are_counted_not_made_up(
     assert executor.statistics.overruns == 2
     assert executor.statistics.percentiles()["scan_time_max_ms"] == 25
     assert executor.statistics.percentiles()["lateness_p50_ms"] == 1
+
+
+@in_virtual_time
+async def test_what_is_read_just_after_a_hold_up_counts_as_having_come_before_it():
+    clock, start = ArrivalClock(), time.monotonic_ns()
+    ages = []
+    for seconds in (0.5, 5, 0.5, 2, 0.9, 0.9):
+        hold_up(seconds)
+        ages.append(round((time.monotonic_ns() - max(clock.earliest_arrival(), start)) / 1e9, 1))
+    assert ages == [0, 5, 5.5, 7.5, 8.4, 0]

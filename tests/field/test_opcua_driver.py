@@ -93,10 +93,12 @@ async def test_values_quality_and_bare_writes(plc, mapped):
         assert driver.arrived == {"a": False, "b": True}
         for status in ("BadSensorFailure", "UncertainLastUsableValue"):
             plc.set("a", True, status)
-            await eventually(lambda status=status: driver.doubts == {"a": f"a at nsu=urn:plc;s=a: {status}"})
+            await eventually(
+                lambda status=status: driver.bad_quality == {"a": f"a at nsu=urn:plc;s=a: {status}"}
+            )
             assert driver.arrived == {"a": None, "b": True}
         plc.set("a", True, "GoodLocalOverride")
-        await eventually(lambda: driver.arrived["a"] and not driver.doubts)
+        await eventually(lambda: driver.arrived["a"] and not driver.bad_quality)
         driver.set_output("x", True)
         await eventually(lambda: len(plc.writes) == 2)
         plc.set("z", True)  # someone else's write is put right
@@ -113,7 +115,7 @@ async def test_wrong_nodes_are_named_at_connection_and_spoil_no_others(plc, mapp
     """
     async with drive(mapped(plc.port, keys)) as driver:
         await eventually(lambda: fresh(driver) == (True, False) and "Int16" in driver.writing.cause)
-        assert driver.doubts == {
+        assert driver.bad_quality == {
             "lost": "lost at nsu=urn:plc;s=A: there is no such node (BadNodeIdUnknown)",
             "number": "number at nsu=urn:plc;s=number: its type is Int16, not Boolean",
             "far": "far at nsu=urn:other;i=1: the server has no such namespace",
@@ -124,7 +126,7 @@ async def test_wrong_nodes_are_named_at_connection_and_spoil_no_others(plc, mapp
             "o at ns=0;i=85: it is not a variable (BadAttributeIdInvalid)",
         ]
         plc.set("A", True)  # as after a download to the PLC
-        await eventually(lambda: driver.arrived["lost"] and len(driver.doubts) == 2)
+        await eventually(lambda: driver.arrived["lost"] and len(driver.bad_quality) == 2)
     assert (driver.arrived["a"], plc.writes) == (False, [("y", True, True)])
 
 
@@ -290,7 +292,7 @@ async def test_elements_of_arrays_and_bits_of_words_leave_their_neighbours_alone
             "top": True,
             "low": True,
         }
-        assert {name: doubt.rpartition(": ")[2] for name, doubt in driver.doubts.items()} == {
+        assert {name: doubt.rpartition(": ")[2] for name, doubt in driver.bad_quality.items()} == {
             "beyond": "the array has 4 elements, counted from 0",
             "high": "it has the bits 0 to 15",
             "scalar": "it is not an array",

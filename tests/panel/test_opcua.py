@@ -212,3 +212,18 @@ async def test_a_violated_invariant_is_shown(write):
                 await panel.shows("Runtime/State", "tripped")
                 await panel.shows("Runtime/Violated", "nothing bad")
                 await panel.shows("Alarms/invariant/nothing bad/Active", True)
+
+
+async def test_a_command_that_lay_in_a_stopped_panel_s_socket_is_not_carried_out(rig, panel):
+    await panel.write("Switches/K15", False)
+    refusals = len(rig.running.logged("command refused"))
+    os.kill(rig.running.panel_pid, signal.SIGSTOP)
+    try:
+        writing = asyncio.create_task(panel.write("Switches/K15", True))
+        await asyncio.sleep(3.5)
+    finally:
+        os.kill(rig.running.panel_pid, signal.SIGCONT)
+    await asyncio.gather(writing, return_exceptions=True)
+    assert "waited too long" in rig.running.wait_for("command refused", refusals + 1)["cause"]
+    await asyncio.sleep(1.2)
+    await panel.shows("Switches/K15", False)

@@ -68,6 +68,7 @@ def in_virtual_time(test):
         with (
             mock.patch.multiple(time, monotonic_ns=lambda: clock.now, monotonic=lambda: clock.now / 1e9),
             mock.patch("stallverk.executor.image.time_suspended", int),
+            mock.patch("stallverk.system.clock.time_suspended", int),
             mock.patch("stallverk.field.modbus.transport.drop_late_writes"),
             asyncio.Runner(loop_factory=lambda: _Loop(clock)) as runner,
         ):

@@ -22,7 +22,7 @@ command = typer.Typer(
 )
 
 
-class _Role(StrEnum):
+class _RoleName(StrEnum):
     viewer = "viewer"
     operator = "operator"
     maintainer = "maintainer"
@@ -40,7 +40,7 @@ _Name = Annotated[str, typer.Argument(metavar="NAME")]
 def add(
     name: _Name,
     access: AccessOption,
-    role: Annotated[_Role, typer.Option(help="What the account may do.")] = _Role.viewer,
+    role: Annotated[_RoleName, typer.Option(help="What the account may do.")] = _RoleName.viewer,
 ) -> None:
     """Make an account. The password is asked for, or is the first line of standard input."""
     from stallverk.panel.access.accounts import Account, Role, check_account_name, normal
@@ -70,7 +70,7 @@ def password(name: _Name, access: AccessOption) -> None:
 
 
 @command.command()
-def role(name: _Name, role: _Role, access: AccessOption) -> None:
+def role(name: _Name, role: _RoleName, access: AccessOption) -> None:
     """Change a role."""
     from stallverk.panel.access import Role
 

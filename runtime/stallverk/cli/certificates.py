@@ -19,14 +19,14 @@ command = typer.Typer(
 _SHORTEST_THUMBPRINT = 8
 
 
-class _Server(StrEnum):
+class _ServerName(StrEnum):
     opcua = "opcua"
     web = "web"
 
 
 @command.command()
 def make(
-    server: _Server,
+    server: _ServerName,
     access: AccessOption,
     host: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="A further name or address that clients dial.")
@@ -56,7 +56,7 @@ def make(
             for old in (folder.key(server), path):
                 with suppress(FileNotFoundError):
                     old.replace(f"{old}.old")
-        identity = own.make_identity(server, hosts, uris[0] if server is _Server.opcua else "")
+        identity = own.make_identity(server, hosts, uris[0] if server is _ServerName.opcua else "")
         own.save_identity(folder, server, identity)
     print(_described(server, identity.certificate))
 
@@ -68,7 +68,7 @@ def list_(access: AccessOption) -> None:
     from stallverk.panel.access.trust import certificates_in
 
     with opened(access) as folder:
-        own = [(s, path) for s in _Server if (path := folder.certificate(s)).exists()]
+        own = [(s, path) for s in _ServerName if (path := folder.certificate(s)).exists()]
         lines = [_described(server, read_certificate(path)) for server, path in own]
         trusted, rejected = (certificates_in(path).values() for path in (folder.trusted, folder.rejected))
         lines += [_described("trusted", one) for one in trusted]

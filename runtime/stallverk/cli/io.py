@@ -192,7 +192,7 @@ def force(
 
     from stallverk.executor.console import ask_console
     from stallverk.executor.controls import Refused
-    from stallverk.executor.link import Force
+    from stallverk.executor.messages import Force
 
     if name and value not in ("on", "off", "release"):
         refuse(f"say on, off or release after {name}")
@@ -229,7 +229,7 @@ def _line(row: Sequence[str], widths: Sequence[int]) -> str:
 
 
 def _run(work: Coroutine[Any, Any, None]) -> None:
-    """Until it ends or a signal comes. A second signal does not cut its safe write short."""
+    """Run it until it ends or a signal comes. A second signal does not cut its safe write short."""
     import asyncio
     import logging
 

@@ -31,7 +31,7 @@ from .inputs import Input
 from .journal.recorder import Recorder
 from .outputs import Outputs
 from .reports import Reports
-from .retained import Keeper, Storage
+from .retained import StateWriter, Storage
 from .timing import Statistics
 from .wired_controls import WiredControls
 
@@ -81,7 +81,7 @@ class Executor:
         self.violated: list[str] = []
         #: Each is called after every scan with the contacts that changed, and must not wait.
         self.observers: list[Callable[[list[int]], None]] = []
-        self.keeper: Keeper | None = None
+        self.state_writer: StateWriter | None = None
         self._journal: Recorder | None = None
         self._period = network.scan
         self._notices = Notices(network)
@@ -91,13 +91,13 @@ class Executor:
         if storage:
             self._open(storage, io_map.wired)
         drivers = make_drivers(io_map.devices)
-        self._outputs = Outputs(drivers, self.engine, self.keeper)
+        self._outputs = Outputs(drivers, self.engine, self.state_writer)
         saved = None if self.engine.is_up(COLD) else storage.found.positions if storage else {}
         self._wired = WiredControls(network, io_map, self.controls, self._outputs, self.reports, saved)
         self.image = ProcessImage(drivers, self._input_of, self._outputs, self.reports)
 
     def _open(self, storage: Storage, wired: Set[str]) -> None:
-        self.keeper = Keeper(storage, self.engine, wired, self.reports)
+        self.state_writer = StateWriter(storage, self.engine, wired, self.reports)
         self._journal = Recorder(
             storage.folder, storage.station, self.engine, self.reports, storage.journal_size
         )
@@ -146,8 +146,8 @@ class Executor:
             self._journal.note(kind, name, value, who, text)
 
     def close(self) -> None:
-        """After `run`: give the disk a moment for what is not written yet."""
-        if self.keeper and not self.keeper.close():
+        """Give the disk a moment for what is not written yet, after `run`."""
+        if self.state_writer and not self.state_writer.close():
             self.reports.add(
                 "error", "state not saved", "the last state was not saved", cause="the run ended"
             )
@@ -208,8 +208,8 @@ class Executor:
         changed = engine.scan(now)
         if journal and has_work:
             journal.changed(changed)
-        if self.keeper:
-            self.keeper.scanned(changed, now, self._wired.positions)
+        if self.state_writer:
+            self.state_writer.scanned(changed, now, self._wired.positions)
         if engine.violated:
             self._trip()
         self._outputs.drive(changed, now)

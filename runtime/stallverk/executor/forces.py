@@ -27,7 +27,7 @@ class Forces:
             self._set(name, value, is_valid)
 
     def force(self, name: str, value: bool | None, who: str) -> bool:
-        """None gives the input back to its device. Returns whether that is news. May raise `Refused`."""
+        """Force an input, or with None release it. Returns whether that is news. May raise `Refused`."""
         network = self._engine.network
         if not self.is_allowed:
             raise Refused("the station was not started with --allow-force")

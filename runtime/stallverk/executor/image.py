@@ -13,7 +13,7 @@ from stallverk.system.clock import time_suspended
 from stallverk.system.units import MILLISECOND, SECOND
 
 from .inputs import Input
-from .link import DeviceState
+from .messages import DeviceState
 from .outputs import Outputs
 from .reports import Reports
 
@@ -22,7 +22,7 @@ _NEW_CAUSE_LASTS = 2 * SECOND
 _MOST_CAUSES_TOLD = 8
 
 
-class Port:
+class DeviceInputs:
     """One device's inputs, and the account of its health."""
 
     def __init__(self, driver: Driver, input_of: Callable[[Wire[Any]], Input], reports: Reports) -> None:
@@ -35,7 +35,7 @@ class Port:
         self.state: tuple[bool | None, bool | None] = (None, None)
         #: Why it is stale, while it is.
         self.cause = ""
-        self._doubts: dict[str, str] = {}
+        self._bad_quality: dict[str, str] = {}
         self._reported: tuple[bool | None, bool | None] | None = None
         self._review_at: int | None = None
         self._told: set[str] = set()
@@ -52,7 +52,7 @@ class Port:
         )
 
     def _latched_freshness(self, now: int) -> tuple[bool | None, bool | None]:
-        """A lapse that began and ended since the last scan lasts for this one."""
+        """The freshness for this scan, in which a lapse that began and ended since the last still counts."""
         driver, state = self.driver, self.freshness(now)
         before, self._lapses = self._lapses, (driver.reading.lapses, driver.writing.lapses)
         if before == self._lapses:
@@ -80,8 +80,8 @@ class Port:
             for channel, value in arrived.items():
                 self._by_channel[channel].channels[channel] = value
             due = list(dict.fromkeys([*due, *map(self._by_channel.__getitem__, arrived)]))
-            if self._doubts != self.driver.doubts:
-                self._report_doubts()
+            if self._bad_quality != self.driver.bad_quality:
+                self._report_bad_quality()
         if due:
             read = self.driver.reading.last if state[0] else None
             self._unsettled = [each for each in due if each.review(now, read)]
@@ -106,7 +106,7 @@ class Port:
         self._reported, self._review_at = self.state, None
 
     def _follow_cause(self, now: int) -> None:
-        """A device that was down may come up and still be unfit, and its user needs to know why."""
+        """Report a new cause that has lasted: a device that was down may come up and still be unfit."""
         if (cause := self._present_cause(now)) != self._latest[0]:
             self._latest = (cause, now)
         elif cause != self.cause and now - self._latest[1] >= _NEW_CAUSE_LASTS:
@@ -125,10 +125,10 @@ class Port:
             self._reports.add("error", "device stale", sentence, **facts)
         self._reports.raise_alarm("device", device.name, "error", sentence)
 
-    def _report_doubts(self) -> None:
-        name, self._doubts = self.driver.device.name, dict(self.driver.doubts)
-        if self._doubts:
-            cause = listed(self._doubts.values())
+    def _report_bad_quality(self) -> None:
+        name, self._bad_quality = self.driver.device.name, dict(self.driver.bad_quality)
+        if self._bad_quality:
+            cause = listed(self._bad_quality.values())
             sentence = f"{name} has inputs without a good value: {cause}"
             self._reports.add("error", "inputs not good", sentence, device=name, cause=cause)
             self._reports.raise_alarm("quality", name, "error", sentence)
@@ -147,25 +147,25 @@ class ProcessImage:
     ) -> None:
         self.drivers = drivers
         self._outputs = outputs
-        self._ports = [Port(driver, input_of, reports) for driver in drivers]
+        self._devices = [DeviceInputs(driver, input_of, reports) for driver in drivers]
         self._sampled: int | None = None
         self._suspended = time_suspended()
 
     def is_decided(self, now: int) -> bool:
         """Whether every device has answered or gone stale."""
-        return all(not port.driver.is_starting and None not in port.freshness(now) for port in self._ports)
+        return all(not each.driver.is_starting and None not in each.freshness(now) for each in self._devices)
 
     @property
     def stale(self) -> list[str]:
         """The devices whose inputs are not to be trusted."""
-        return [port.driver.device.name for port in self._ports if not port.state[0]]
+        return [each.driver.device.name for each in self._devices if not each.state[0]]
 
     @property
     def devices(self) -> list[DeviceState]:
         return [
-            DeviceState(device.name, device.endpoint, bool(port.state[0]), bool(port.state[1]), port.cause)
-            for port in self._ports
-            for device in [port.driver.device]
+            DeviceState(device.name, device.endpoint, bool(each.state[0]), bool(each.state[1]), each.cause)
+            for each in self._devices
+            for device in [each.driver.device]
         ]
 
     def poll(self) -> None:
@@ -177,17 +177,17 @@ class ProcessImage:
         slept = round(time_suspended() - self._suspended, -8)
         pause = 0 if self._sampled is None else now - self._sampled + slept
         self._sampled, self._suspended = now, self._suspended + slept
-        for port in self._ports:
-            driver, was_acknowledging = port.driver, port.state[1]
+        for each in self._devices:
+            driver, was_acknowledging = each.driver, each.state[1]
             if pause > driver.device.stale_after:
                 # Anything may have happened meanwhile, however quickly the device answers now.
                 cause = f"the scan was held up for {format_duration(pause - pause % MILLISECOND)}"
                 driver.reading.lapse(cause, now)
                 driver.writing.lapse(cause, now)
                 self._outputs.lapse(driver)
-            port.sample(now)
-            if port.state[1] != was_acknowledging:
-                self._outputs.set_acknowledging(driver, bool(port.state[1]))
+            each.sample(now)
+            if each.state[1] != was_acknowledging:
+                self._outputs.set_acknowledging(driver, bool(each.state[1]))
                 if was_acknowledging:
                     self._outputs.lapse(driver)
 

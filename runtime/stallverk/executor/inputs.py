@@ -17,7 +17,7 @@ Sink = Callable[[bool, bool], None]
 
 
 class Input:
-    """`channels` has the latest reading of each wire as the logic would see it, or None for no good one."""
+    """A wired input. `channels` has each wire's latest reading, or None for no good one."""
 
     __slots__ = (
         "_is_settled",
@@ -39,7 +39,9 @@ class Input:
         self._split: int | None = None
 
     def review(self, now: int, read: int | None) -> bool:
-        """`read` is when the device was last read, or None if it is stale. Returns whether a time is running.
+        """Pass on what the channels say now.
+
+        `read` is when the device was last read, or None if it is stale. Returns whether a time is running.
 
         A time has only passed once a reading has come after it, so a slow device cannot shorten it.
         """
@@ -63,7 +65,10 @@ class Input:
         self._sink(self._value and not self._is_split, self._is_settled and not self._is_split)
 
     def _compare(self, readings: set[bool | None], now: int, read: int) -> None:
-        """A channel that is stuck at true agrees whenever the input is true, so only false mends a split."""
+        """Hold two channels against each other.
+
+        A channel that is stuck at true agrees whenever the input is true, so only false mends a split.
+        """
         name = self.wire.name
         if len(readings) == 1 or self._is_split:
             self._split = None

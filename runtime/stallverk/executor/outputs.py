@@ -14,17 +14,17 @@ from stallverk.circuits import valid
 from stallverk.engine import Engine
 from stallverk.field.driver import Driver
 
-from .retained import Keeper
+from .retained import StateWriter
 
 #: A station with moving trains or a chattering relay may never come to rest.
 MOST_SCANS_TO_SETTLE = 12
 
 
 class Outputs:
-    """They are safe until the first `drive`, and for good after `trip`."""
+    """The station's outputs. They are safe until the first `drive`, and for good after `trip`."""
 
-    def __init__(self, drivers: Sequence[Driver], engine: Engine, keeper: Keeper | None) -> None:
-        self._drivers, self._engine, self._keeper = drivers, engine, keeper
+    def __init__(self, drivers: Sequence[Driver], engine: Engine, state_writer: StateWriter | None) -> None:
+        self._drivers, self._engine, self._state_writer = drivers, engine, state_writer
         network = engine.network
         self._wires = {network.numbers[w.name]: (d, w) for d in drivers for w in d.device.outputs}
         self._contacts = {d: [network.numbers[w.name] for w in d.device.outputs] for d in drivers}
@@ -67,7 +67,7 @@ class Outputs:
         return any(contact in contacts for contacts in self._withheld.values())
 
     def before_scan(self) -> None:
-        if self._keeper and self._keeper.is_failing:
+        if self._state_writer and self._state_writer.is_failing:
             if overdue := self._held.keys() - self._denied:
                 self._denied |= overdue
                 self._update_guards(overdue)
@@ -82,7 +82,9 @@ class Outputs:
         self._is_driven = True
         if self._settling:
             offered.update(self._settle(now))
-        version, saved = (self._keeper.version, self._keeper.saved) if self._keeper else (0, 0)
+        version, saved = (
+            (self._state_writer.version, self._state_writer.saved) if self._state_writer else (0, 0)
+        )
         for contact in offered:
             driver, wire = self._wires[contact]
             if (

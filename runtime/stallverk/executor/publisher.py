@@ -1,4 +1,4 @@
-"""The executor's end of the link to one panel process.
+"""The executor's end of the socket to one panel process.
 
 Changes are sent as they happen, while the panel keeps up. When it does not, nothing more is queued:
 it gets a fresh snapshot once it has read what was waiting. So the executor neither waits nor grows.
@@ -10,7 +10,7 @@ import asyncio
 import time
 from collections import deque
 
-from . import link
+from . import messages
 from .controls import Refused
 from .cycle import Executor
 from .outputs import MOST_SCANS_TO_SETTLE
@@ -19,8 +19,8 @@ from .reports import Alarm
 _MOST_UNSENT = 256 * 1024
 _SIGNS_BETWEEN_PERCENTILES = 10
 # Silence is counted in our own life signs, so that a pause of this process is not blamed on the panel.
-_SIGNS_TO_START = round(300 / link.LIFE_SIGN)
-_SIGNS_OF_SILENCE = round(10 / link.LIFE_SIGN)
+_SIGNS_TO_START = round(300 / messages.LIFE_SIGN)
+_SIGNS_OF_SILENCE = round(10 / messages.LIFE_SIGN)
 
 
 class Publisher:
@@ -33,18 +33,18 @@ class Publisher:
         self.is_ready = False
         self._in_step = False
         self._silence = 0
-        self._results: list[link.Result] = []
+        self._results: list[messages.Result] = []
         #: Each result that waits for the disk, with the version of the state after its scan.
-        self._unsaved: deque[tuple[int, link.Result]] = deque()
+        self._unsaved: deque[tuple[int, messages.Result]] = deque()
         #: Each ticket that waits for the network to come to rest, with the last scan that it waits for.
         self._settling: list[tuple[int, int]] = []
         self._state = ""
-        self._devices: list[link.DeviceState] | None = None
+        self._devices: list[messages.DeviceState] | None = None
         self._forced: dict[str, bool] | None = None
         self._timers: dict[int, int] = {}
 
     async def serve(self) -> str:
-        """Returns why the link has ended."""
+        """Returns why the connection has ended."""
         executor = self._executor
         executor.observers.append(self._scanned)
         executor.reports.listeners.append(self._send)
@@ -64,27 +64,27 @@ class Publisher:
     async def _listen(self) -> str:
         while True:
             try:
-                message = await link.from_panel(self._reader)
+                message = await messages.from_panel(self._reader)
             except (EOFError, ConnectionError):
                 return "it ended"
-            except link.LinkError as error:
+            except messages.BadMessage as error:
                 return f"it sent {error}"
             self._silence = 0
-            if isinstance(message, link.Command | link.Force | link.Settle):
-                if len(self._results) + len(self._settling) + len(self._unsaved) >= link.MOST_IN_FLIGHT:
-                    await asyncio.sleep(link.LIFE_SIGN)
+            if isinstance(message, messages.Command | messages.Force | messages.Settle):
+                if len(self._results) + len(self._settling) + len(self._unsaved) >= messages.MOST_IN_FLIGHT:
+                    await asyncio.sleep(messages.LIFE_SIGN)
                 self._carry_out(message)
-            elif isinstance(message, link.Ready) and not self.is_ready:
+            elif isinstance(message, messages.Ready) and not self.is_ready:
                 self.is_ready = True
                 self._catch_up()
             await asyncio.sleep(0)  # a burst of messages must not hold the loop
 
-    def _carry_out(self, command: link.Command | link.Force | link.Settle) -> None:
+    def _carry_out(self, command: messages.Command | messages.Force | messages.Settle) -> None:
         executor, refusal = self._executor, ""
         try:
-            if isinstance(command, link.Command):
+            if isinstance(command, messages.Command):
                 executor.command(command.name, command.value, command.who, command.given)
-            elif isinstance(command, link.Force):
+            elif isinstance(command, messages.Force):
                 executor.force(
                     command.name, command.value if command.is_forced else None, command.who, command.given
                 )
@@ -93,12 +93,12 @@ class Publisher:
                 return
         except Refused as error:
             refusal = str(error)
-        self._results.append(link.Result(command.ticket, refusal))
+        self._results.append(messages.Result(command.ticket, refusal))
 
     async def _show_life(self) -> str:
         signs = 0
         while self._silence < (_SIGNS_OF_SILENCE if self.is_ready else _SIGNS_TO_START):
-            await asyncio.sleep(link.LIFE_SIGN)
+            await asyncio.sleep(messages.LIFE_SIGN)
             signs += 1
             self._silence += 1
             if self._in_step:
@@ -120,7 +120,7 @@ class Publisher:
         if changed:
             values = self._executor.engine.values
             up, down = [c for c in changed if values[c]], [c for c in changed if not values[c]]
-            self._send(link.Changes(time.time(), up, down))
+            self._send(messages.Changes(time.time(), up, down))
         if self._timers != self._executor.engine.deadlines:
             self._send_timers()
         if self._state != self._executor.state or self._forced != self._executor.forces.values:
@@ -134,24 +134,24 @@ class Publisher:
         executor, now = self._executor, time.monotonic_ns()
         is_at_rest = executor.controls.is_idle and executor.engine.next_due(now) != now
         while self._settling and (is_at_rest or self._settling[0][1] <= executor.statistics.scans):
-            self._results.append(link.Result(self._settling.pop(0)[0], ""))
+            self._results.append(messages.Result(self._settling.pop(0)[0], ""))
 
     def _alarm_changed(self, alarm: Alarm, is_active: bool) -> None:
-        self._send(link.AlarmChange(time.time(), alarm, is_active))
+        self._send(messages.AlarmChange(time.time(), alarm, is_active))
 
     def _send_timers(self) -> None:
         before, self._timers = self._timers, dict(self._executor.engine.deadlines)
         started, stopped = self._timers.items() - before.items(), before.keys() - self._timers.keys()
-        self._send(link.Timers(time.time(), list(started), list(stopped)))
+        self._send(messages.Timers(time.time(), list(started), list(stopped)))
 
     def _catch_up(self) -> None:
         self._in_step = True
         self._devices = self._forced = None
         self._timers = dict(self._executor.engine.deadlines)
         reports = self._executor.reports
-        snapshot = link.Snapshot(time.time(), bytes(self._executor.engine.values).hex())
+        snapshot = messages.Snapshot(time.time(), bytes(self._executor.engine.values).hex())
         self._send(
-            link.Backlog(list(reports.alarms.values()), list(reports.recent), list(self._timers.items()))
+            messages.Backlog(list(reports.alarms.values()), list(reports.recent), list(self._timers.items()))
         )
         self._send_percentiles()
         self._send_status()
@@ -162,29 +162,31 @@ class Publisher:
         self._state = executor.state
         if self._devices != (devices := executor.image.devices):
             self._devices = devices
-            self._send(link.Devices(time.time(), devices))
+            self._send(messages.Devices(time.time(), devices))
         if self._forced != executor.forces.values:
             self._forced = dict(executor.forces.values)
-            self._send(link.Forced(time.time(), self._forced))
+            self._send(messages.Forced(time.time(), self._forced))
         stale = executor.image.stale
         self._send(
-            link.Status(time.time(), self._state, counts.scans, counts.overruns, executor.violated, stale)
+            messages.Status(time.time(), self._state, counts.scans, counts.overruns, executor.violated, stale)
         )
 
     def _send_percentiles(self) -> None:
-        self._send(link.Percentiles(time.time(), self._executor.statistics.percentiles()))
+        self._send(messages.Percentiles(time.time(), self._executor.statistics.percentiles()))
 
     def _send_results(self) -> None:
         """A block or a switch is only confirmed once it would survive a power cut, unless the disk fails."""
-        keeper, unsaved = self._executor.keeper, self._unsaved
+        state_writer, unsaved = self._executor.state_writer, self._unsaved
         if self._results:
-            unsaved.extend((keeper.version if keeper else 0, result) for result in self._results)
+            unsaved.extend((state_writer.version if state_writer else 0, result) for result in self._results)
             self._results.clear()
-        while unsaved and (not keeper or keeper.is_failing or unsaved[0][0] <= keeper.saved):
+        while unsaved and (
+            not state_writer or state_writer.is_failing or unsaved[0][0] <= state_writer.saved
+        ):
             self._send(unsaved.popleft()[1])
 
-    def _send(self, message: link.ToPanel) -> None:
+    def _send(self, message: messages.ToPanel) -> None:
         if self._transport.is_closing() or self._transport.get_write_buffer_size() > _MOST_UNSENT:
             self._in_step = False
         if self._in_step:
-            self._transport.write(link.encode(message))
+            self._transport.write(messages.encode(message))

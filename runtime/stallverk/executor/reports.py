@@ -17,7 +17,7 @@ _LEVELS = {"info": logging.INFO, "warning": logging.WARNING, "error": logging.ER
 
 
 class Report(NamedTuple):
-    """`number` counts from 1, and `time` is the wall clock's, in seconds."""
+    """Something that has happened. `number` counts from 1, and `time` is the wall clock's, in seconds."""
 
     number: int
     time: float
@@ -29,7 +29,7 @@ class Report(NamedTuple):
 
 
 class Alarm(NamedTuple):
-    """`since` is the wall clock's time at which it was raised."""
+    """A fault that lasts. `since` is the wall clock's time at which it was raised."""
 
     #: relay, device, quality, channels, button, position, invariant, overrun, force, disk or journal.
     kind: str
@@ -59,7 +59,7 @@ class Reports:
         self._numbered = 0
 
     def add(self, level: Level, event: str, sentence: str, /, **facts: object) -> None:
-        """`event` is a fixed phrase to filter on, and `sentence` the whole matter for an operator."""
+        """Log and publish a report. `event` is a fixed phrase, and `sentence` the matter for an operator."""
         structlog.get_logger().log(_LEVELS[level], event, **facts)
         subject = next((facts[k] for k in ("relay", "input", "device", "invariant") if k in facts), "")
         self._numbered += 1
@@ -68,7 +68,7 @@ class Reports:
             listener(self.recent[-1])
 
     def raise_alarm(self, kind: str, subject: str, severity: Level, text: str) -> None:
-        """One that is active takes the text, and keeps its start."""
+        """Raise an alarm. One that is active takes the text, and keeps its start."""
         before = self.alarms.get(_key(kind, subject))
         alarm = Alarm(kind, subject, text, severity, before.since if before else time.time())
         if alarm != before:

@@ -35,7 +35,7 @@ _SECONDS_BETWEEN_TRIES = 0.2
 _SECONDS_TO_DRAIN = 2.0
 
 
-class Found(NamedTuple):
+class LoadedState(NamedTuple):
     """The latching relays and switches that were up or, if that is not known, why not."""
 
     up: frozenset[str] | None
@@ -51,7 +51,7 @@ class Storage(NamedTuple):
     #: Writes go through this, so that a folder which is made anew under the name is left to its new owner.
     descriptor: int
     station: str
-    found: Found
+    found: LoadedState
     journal_size: int
 
 
@@ -59,7 +59,7 @@ def _checksum(state: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
 
 
-def _read(path: Path, station: str, network: Network) -> Found:
+def _read(path: Path, station: str, network: Network) -> LoadedState:
     try:
         state = json.loads(path.read_bytes())
         checksum = state.pop("sha256", None)
@@ -72,31 +72,31 @@ def _read(path: Path, station: str, network: Network) -> Found:
         elif state["logic"] != network.fingerprint:
             cause = "the logic has changed since the state was saved"
         else:
-            return Found(frozenset(state["up"]), positions=dict(state.get("wired", {})))
+            return LoadedState(frozenset(state["up"]), positions=dict(state.get("wired", {})))
     except OSError as error:
         cause = f"the saved state cannot be read ({str(error.strerror).lower()})"
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         cause = "the saved state is damaged"
-    return Found(None, cause)
+    return LoadedState(None, cause)
 
 
-def read_state(folder: Path, station: str, network: Network) -> Found:
-    """A file that cannot be used is kept under another name. Raises `BadValue` if that fails."""
+def read_state(folder: Path, station: str, network: Network) -> LoadedState:
+    """Load the saved state. An unusable file is renamed and kept; raises `BadValue` if that fails."""
     path = folder / FILE
     if not os.path.lexists(path):
-        return Found(None, f"there is no saved state in {folder}")
+        return LoadedState(None, f"there is no saved state in {folder}")
     if (found := _read(path, station, network)).up is not None:
         # A kill during a sync leaves a newer state that is whole, and that a panel may have shown.
         newer = _read(folder / _NEW_FILE, station, network)
         return found if newer.up is None else newer
     try:
-        return Found(None, f"{found.cause}; it is kept as {keep_aside(path)}")
+        return LoadedState(None, f"{found.cause}; it is kept as {keep_aside(path)}")
     except OSError as error:
         raise BadValue(f"{found.cause}, and {path} cannot be renamed: {error.strerror}") from None
 
 
-class Keeper:
-    """`version` is that of the state in the engine, and `saved` the newest that is on disk."""
+class StateWriter:
+    """Saves the retained state. `version` is that in the engine, and `saved` the newest on disk."""
 
     def __init__(self, storage: Storage, engine: Engine, wired: Set[str], reports: Reports) -> None:
         network = engine.network
@@ -115,11 +115,11 @@ class Keeper:
         self._took = 0
         self._is_closing = False
         self._wake = threading.Event()
-        self._thread = threading.Thread(target=self._keep, name="state", daemon=True)
+        self._thread = threading.Thread(target=self._save_versions, name="state", daemon=True)
         self._thread.start()
 
     def scanned(self, changed: Iterable[int], now: int, positions: Mapping[str, bool]) -> None:
-        """Nothing is saved before the first scan, which is the one that sets the start-up lock."""
+        """Note a scan's changes. Nothing is saved before the first, which sets the start-up lock."""
         moved = self._names.keys() & changed if self.version else self._names
         if moved or not self.version or positions != self._newest[2]:
             for contact in moved:
@@ -157,7 +157,7 @@ class Keeper:
                 self._reports.add("info", "state saved", "the state is saved again")
                 self._reports.clear_alarm("disk")
 
-    def _keep(self) -> None:
+    def _save_versions(self) -> None:
         while True:
             self._wake.wait()
             self._wake.clear()

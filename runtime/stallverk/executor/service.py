@@ -23,7 +23,7 @@ from stallverk.system.signals import on_stop_signal
 
 from .console import serve_console
 from .cycle import Executor
-from .link import Setup
+from .messages import Setup
 from .retained import Storage
 from .supervisor import supervise_panel
 
@@ -84,7 +84,7 @@ def _notify(notifier: Notifier, executor: Executor) -> None:
 
 
 def _raise_priority(priority: int) -> None:
-    """Of this thread alone. The kernel gives the ordinary priority to the threads and processes it starts."""
+    """Raise this thread's priority. The threads and processes that it starts get the ordinary one."""
     try:
         os.sched_setscheduler(0, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(priority))
     except (OSError, AttributeError) as error:

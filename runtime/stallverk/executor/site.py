@@ -41,7 +41,7 @@ SITE_FILE = RecordOf(Site)
 
 
 def load_site(path: Path) -> Site:
-    """Its paths are taken from its own folder. Raises `DocumentError`."""
+    """Load a site file. Its paths are taken from its own folder. Raises `DocumentError`."""
     problems = Problems()
     site = SITE_FILE.read(read_yaml(path, problems), problems)
     problems.raise_errors()

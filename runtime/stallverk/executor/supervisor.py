@@ -8,7 +8,7 @@ import structlog
 
 from stallverk.system.children import child_process, keep_running
 
-from . import link
+from . import messages
 from .cycle import Executor
 from .publisher import Publisher
 
@@ -28,7 +28,7 @@ async def _run_once(executor: Executor, module: str, setup: bytes) -> bool:
     try:
         async with child_process(module) as panel:
             log.info("panel starting", pid=panel.pid)
-            panel.writer.write(link.frame(setup))
+            panel.writer.write(messages.frame(setup))
             publisher = Publisher(executor, panel.reader, panel.writer)
             cause = await publisher.serve()
     except OSError as error:

@@ -93,7 +93,7 @@ class WiredControls:
         name, reports = wire.name, self._reports
         if name in self._kept:
             return PositionInput(
-                wire, partial(self._take_position, name), partial(self._doubt, name), reports
+                wire, partial(self._take_position, name), partial(self._contradict, name), reports
             )
         if name in self._network.buttons:
             return ButtonInput(wire, partial(self._take_button, name), reports)
@@ -106,7 +106,7 @@ class WiredControls:
             self._contradicted.remove(name)
             self._outputs.release(("control", name))
 
-    def _doubt(self, name: str) -> None:
+    def _contradict(self, name: str) -> None:
         self._contradicted.add(name)
         self._outputs.withhold(
             ("control", name), self._restricted[name, not self._controls.is_wired_on(name)]

@@ -42,7 +42,7 @@ class Driver(ABC):
         self.arrived: dict[str, bool | None] = {}
         self._dips: dict[str, bool | None] = {}
         #: For each input that has arrived as None, what is wrong with it.
-        self.doubts: dict[str, str] = {}
+        self.bad_quality: dict[str, str] = {}
         #: Whether the driver itself is not ready yet, so that the device has had no chance to answer.
         self.is_starting = False
         self.heartbeat = HeartbeatLevel(device.heartbeat, self.writing) if device.heartbeat else None
@@ -84,10 +84,10 @@ class Driver(ABC):
 
     @abstractmethod
     def poll(self) -> None:
-        """A scan is coming: fetch the inputs."""
+        """Fetch the inputs, since a scan is coming."""
 
     def flush(self, sampled: int) -> None:
-        """A scan is complete: write the outputs, while they are current. Nothing else starts a write."""
+        """Write a complete scan's outputs, while they are current. Nothing else starts a write."""
         self._sampled = sampled
 
     @abstractmethod

@@ -54,7 +54,7 @@ class Freshness:
         self.last, self._steady, self._cause = LONG_AGO, False, cause
 
     def watchdog_fed(self, cause: str, expiry: int, now: int) -> None:
-        """A feed is acknowledged `now`. It may have arrived when it was sent, so `expiry` runs from then."""
+        """Count a feed that is acknowledged `now`. `expiry` runs from when it was sent."""
         if (before := self._expiries.get(cause, now)) < now:
             self.lapse(cause, before)
         self._expiries[cause] = expiry

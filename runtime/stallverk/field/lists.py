@@ -96,7 +96,7 @@ def _terminals(network: Network, device: Device[Any]) -> Iterator[dict[str, obje
 
 
 def _naturally(text: str) -> list[str]:
-    """So that coil 9 comes before coil 10."""
+    """A sort key by which coil 9 comes before coil 10."""
     parts = text.replace(".", " ").replace("=", " ").split()
     return [part.rjust(12) if part.isdecimal() else part for part in parts]
 
@@ -105,7 +105,7 @@ def add_lists(
     mentions: Iterable[Text], folder: Path, devices: Table, network: Network | None, problems: Problems
 ) -> bool:
     """Put the wires of these files into a map's `devices`. Returns whether every file could be read."""
-    reader, is_whole = _Reader(devices, network, problems), True
+    reader, is_whole = _ListReader(devices, network, problems), True
     for mention in mentions:
         if path := beside(folder, mention):
             is_whole &= reader.add(path, mention)
@@ -131,8 +131,8 @@ def _table(place: Place) -> Table:
     return table
 
 
-class _Reader:
-    """Without a network, a row needs a direction to be checked."""
+class _ListReader:
+    """Puts the rows of lists into a map. Without a network, a row needs a direction to be checked."""
 
     def __init__(self, devices: Table, network: Network | None, problems: Problems) -> None:
         self._devices = devices
@@ -159,7 +159,7 @@ class _Reader:
         return bool(sheets)
 
     def add_complements(self) -> None:
-        """Last, since the row of a second channel may stand above that of the first."""
+        """Add the second channels. That comes last, since their rows may stand above those of the first."""
         for device, name, address in self._complements:
             inputs = device.find("inputs")
             wire = inputs.get(name) if isinstance(inputs, Table) else None

@@ -129,7 +129,10 @@ def _entries(node: Node | None, name: str) -> Table:
 
 
 def _check_names(tree: Node, network: Network, problems: Problems) -> None:
-    """Names come from the tree itself, so that an entry with another error does not count as left out."""
+    """Hold the map's names against the station's.
+
+    Names come from the tree itself, so that an entry with another error does not count as left out.
+    """
     readable = {**network.inputs, **network.buttons, **network.switches}
     heading = next((k.place for k in tree if k == "devices"), tree.place) if isinstance(tree, Table) else None
     for kind, known, required, other_side, hint in (

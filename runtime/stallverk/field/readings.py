@@ -38,13 +38,15 @@ class Reading(NamedTuple):
 
 
 def readings_of(driver: Driver, now: int) -> Iterator[Reading]:
-    """Nothing, until the device has answered or gone stale."""
+    """A driver's readings. There are none until the device has answered or gone stale."""
     if driver.is_starting or (is_fresh := driver.reading.at(now)) is None:
         return
     cause = driver.reading.cause
     for wire in driver.device.read:
         if is_fresh:
-            yield Reading(driver.device, wire, driver.values.get(wire.name), driver.doubts.get(wire.name, ""))
+            yield Reading(
+                driver.device, wire, driver.values.get(wire.name), driver.bad_quality.get(wire.name, "")
+            )
         else:
             yield Reading(driver.device, wire, None, cause)
 
@@ -96,7 +98,7 @@ async def _keep_telling(writer: asyncio.StreamWriter, drivers: list[Driver], hol
         for driver in drivers:
             is_fresh = None if driver.is_starting else driver.reading.at(now)
             is_whole &= is_fresh is not None
-            state = (is_fresh, dict(driver.doubts) if is_fresh else driver.reading.cause)
+            state = (is_fresh, dict(driver.bad_quality) if is_fresh else driver.reading.cause)
             state_before, before = told.get(driver, (None, {}))
             if state != state_before or (is_fresh and driver.values != before):
                 told[driver] = (state, dict(driver.values))

@@ -43,7 +43,7 @@ class Countdown:
 
 
 class Terminals:
-    """With a heartbeat, they are like outputs behind a watchdog relay: safe unless it keeps changing."""
+    """A simulated device's outputs. With a heartbeat, they are safe unless that keeps changing."""
 
     def __init__(self, device: Device[Any], model: FieldModel) -> None:
         self._device, self._model = device, model
@@ -54,7 +54,7 @@ class Terminals:
         self._countdown = Countdown(device.heartbeat.timeout, self._cut_off) if device.heartbeat else None
 
     def write(self, wire: Wire[Any], level: bool) -> None:
-        """`level` is what the device has at the wire's address."""
+        """Take the level that the device has at a wire's address."""
         if wire.name != HEARTBEAT:
             self._written[wire.name] = level != wire.invert
             self._tell(wire)

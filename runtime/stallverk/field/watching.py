@@ -133,7 +133,7 @@ class _BusWatch:
         return bool(self._holders)
 
     async def _read_directly(self) -> None:
-        """Until another process takes the bus."""
+        """Read the devices ourselves, until another process takes the bus."""
         for device in self._guarded:
             self._note(
                 f"any request feeds the watchdog of {device.name}, so that is first left to expire "
@@ -160,7 +160,7 @@ class _BusWatch:
         return await pace.wait() and not self._is_held()
 
     async def _read_through_holders(self) -> bool:
-        """Until none is left. Returns whether a station was among them."""
+        """Read through the bus's holders until none is left. Returns whether a station was among them."""
         was_station = False
         while self._is_held():
             for mark, holder in list(self._holders.items()):

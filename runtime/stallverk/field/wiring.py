@@ -26,7 +26,10 @@ _DEFAULT_HEARTBEAT = 100 * MILLISECOND
 
 @dataclass(frozen=True, slots=True)
 class Wire(Generic[A]):
-    """`safe` is an output's safe value as the logic sees it, before `invert`."""
+    """A name at an address of a device.
+
+    `safe` is an output's safe value as the logic sees it, before `invert`.
+    """
 
     name: str
     address: A
@@ -109,7 +112,7 @@ class Device(ABC, Generic[A]):
 
     @property
     def silence_to_expire(self) -> int:
-        """If mere reads feed its watchdog, how long it must be left alone for that to expire. Otherwise 0."""
+        """How long it must be left alone for its watchdog to expire, if mere reads feed that. Otherwise 0."""
         return 0
 
     def terminals(self, wire: Wire[A]) -> Iterable[Hashable]:

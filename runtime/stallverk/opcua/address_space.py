@@ -64,15 +64,15 @@ def serve_elements(server: Server) -> None:
             return (at, whole) if at < len(whole.Value) else None
         return None
 
-    def read_elements(wish: ua.ReadParameters) -> list[ua.DataValue]:
+    def read_elements(request: ua.ReadParameters) -> list[ua.DataValue]:
         return [
             ua.DataValue(ua.Variant([found[1].Value[found[0]]], found[1].VariantType)) if found else result
-            for found, result in zip(map(element_of, wish.NodesToRead), read(wish), strict=True)
+            for found, result in zip(map(element_of, request.NodesToRead), read(request), strict=True)
         ]
 
-    async def write_elements(wish: ua.WriteParameters, *more: Any, **keywords: Any) -> list[ua.StatusCode]:
+    async def write_elements(request: ua.WriteParameters, *more: Any, **keywords: Any) -> list[ua.StatusCode]:
         results = []
-        for item in wish.NodesToWrite:
+        for item in request.NodesToWrite:
             if (found := element_of(item)) and item.Value.Value and isinstance(item.Value.Value.Value, list):
                 at, whole = found
                 values = [*whole.Value[:at], *item.Value.Value.Value[:1], *whole.Value[at + 1 :]]

@@ -92,7 +92,7 @@ class SessionClient(Client):
         return result
 
     async def _try_resume_persisted_session(self) -> bool:
-        """asyncua calls this before it creates a session. Its own version needs a file."""
+        """Resume the kept session. asyncua calls this before it creates one; its own version needs a file."""
         if not (kept := self._kept):
             return False
         policy, pinned = self.security_policy, self.security_policy.peer_certificate

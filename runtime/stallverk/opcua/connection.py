@@ -107,7 +107,7 @@ class _RequestProcessor(UaProcessor):
             self._transport.abort()
 
     def get_publish_request(self, subscription_id: Any) -> Any:
-        """Nothing is sent to a client that has gone, or that may no longer look."""
+        """The request to publish with. There is none for a client that has gone, or may no longer look."""
         session = self.session
         if self._transport.is_closing() or not (session and session.owns(subscription_id)):
             return None
@@ -188,7 +188,7 @@ class _RequestProcessor(UaProcessor):
         return result
 
     async def _activate_session(self, token: ua.NodeId, params: Any) -> ua.ActivateSessionResult:
-        """A session may come from another connection, if the certificate and the account are the same."""
+        """Activate a session. It may come from another connection, with the same certificate and account."""
         rules, policy, channel = self._rules, self._policy, self._channel
         session = self.iserver.lookup_external_session(token)
         if not isinstance(session, ServerSession) or not (session is self.session or session.is_activated()):
@@ -216,7 +216,7 @@ class _RequestProcessor(UaProcessor):
         return session.activate(login)
 
     async def _leave_session(self) -> None:
-        """One with subscriptions is kept until it times out, so that the client can have them back."""
+        """Leave the session. One with subscriptions is kept until it times out, for the client's return."""
         if self.session and self._should_close_session_on_transport_loss():
             await self.session.close_session(delete_subs=True)
         self.session = None
@@ -242,7 +242,7 @@ class ClientConnection(OPCUAProtocol):
             self.processor.set_policies(self.policies)  # type: ignore[no-untyped-call]
 
     async def _activation_watchdog(self) -> None:
-        """asyncua looks once. A session can also time out, and leave a dead client's connection open."""
+        """Cut off a connection that has no session. asyncua looks only once, but a session can time out."""
         had_session = False
         while True:
             await asyncio.sleep(_SECONDS_WITHOUT_SESSION)
@@ -253,13 +253,13 @@ class ClientConnection(OPCUAProtocol):
             had_session = has_session
 
     def data_received(self, data: bytes) -> None:
-        """asyncua waits for a chunk of any size, and keeps what it cannot parse."""
+        """Bound the buffer. asyncua waits for a chunk of any size, and keeps what it cannot parse."""
         super().data_received(data)
         if self.transport and len(self._buffer) > _LARGEST_CHUNK:
             self._refuse(StatusCodes.BadTcpMessageTooLarge, "the chunk is too large")
 
     async def _process_one_msg(self, header: Any, buf: Any) -> bool:
-        """asyncua logs what it cannot make out, and leaves the client waiting."""
+        """Refuse a message that cannot be made out. asyncua logs it, and leaves the client waiting."""
         try:
             return await super()._process_one_msg(header, buf)
         except Exception as error:

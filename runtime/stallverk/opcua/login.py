@@ -97,7 +97,7 @@ class SecuritySpec(Record):
         return [field.name for field in fields(SecuritySpec) if field.name in self.places]
 
     def login(self, problems: Problems) -> Login:
-        """Without a user."""
+        """The log-in that these keys describe, without a user."""
         files = ("certificate", "private_key", "server_certificate")
         if self.security != "none":
             for lost in (name for name in files if not getattr(self, name)):

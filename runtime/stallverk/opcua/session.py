@@ -169,7 +169,7 @@ class ServerSession(InternalSession):
         return result
 
     async def transfer_subscriptions(self, params: Any, callback: Any) -> list[ua.TransferResult]:  # type: ignore[override]
-        """Only to the same account. One that is anonymous must show the same certificate."""
+        """Take over subscriptions of the same account or, if anonymous, of the same certificate."""
         results = []
         for number in within_limit(params.SubscriptionIds):
             if (subscription := self._subscriptions[number]) is None:
@@ -200,7 +200,7 @@ class ServerSession(InternalSession):
         return count, super().publish(own)[1]
 
     def republish(self, params: ua.RepublishParameters) -> ua.NotificationMessage:
-        """A client that has reconnected asks until it is told that there is no more."""
+        """Send a message again. A client that has reconnected asks until it is told that there is no more."""
         kept = self.own(params.SubscriptionId)._not_acknowledged_results
         if params.RetransmitSequenceNumber not in kept:
             raise ServiceError(StatusCodes.BadMessageNotAvailable)

@@ -128,7 +128,7 @@ class MonitoredItems(MonitoredItemService):
             )
 
     async def datachange_callback(self, handle: int, value: ua.DataValue, error: Any = None) -> None:
-        """asyncua's copies each value, which is too slow when thousands turn Bad at once."""
+        """Report a change. asyncua copies each value, which is too slow when thousands turn Bad at once."""
         number = self._monitored_datachange[handle]
         data = self._monitored_items[number]
         if data.mode == ua.MonitoringMode.Reporting and _is_news(
@@ -195,7 +195,7 @@ class Subscriptions:
         return result
 
     async def modify(self, subscription: InternalSubscription, params: Any) -> ua.ModifySubscriptionResult:
-        """asyncua's answers that nothing has changed."""
+        """Change a subscription's timing. asyncua only answers that nothing has changed."""
         self._revise(params)
         data = subscription.data
         data.RevisedPublishingInterval = params.RequestedPublishingInterval

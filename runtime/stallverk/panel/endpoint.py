@@ -16,7 +16,7 @@ DEFAULT_URL = f"opc.tcp://127.0.0.1:{_STANDARD_PORT}"
 
 
 class Endpoint(NamedTuple):
-    """`url` is the address as it was written. `host` is an IP address or a name, without brackets."""
+    """An address to listen on. `url` is as it was written, and `host` has no brackets."""
 
     url: str
     host: str
@@ -24,7 +24,7 @@ class Endpoint(NamedTuple):
 
     @property
     def is_loopback(self) -> bool:
-        """A name is not, because what it stands for can change."""
+        """Whether it is a loopback address. A name is not, because what it stands for can change."""
         address = ip_address(self.host)
         return address is not None and address.is_loopback
 

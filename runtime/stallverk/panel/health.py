@@ -50,7 +50,7 @@ def health(mirror: Mirror) -> dict[str, object]:
     }
 
 
-class _Station(Collector):
+class _StationCollector(Collector):
     def __init__(self, mirror: Mirror) -> None:
         self._mirror = mirror
 
@@ -100,7 +100,7 @@ def _gauge(name: str, text: str, labels: list[str], values: Mapping[Any, float])
 async def serve(mirror: Mirror, settings: PanelSettings) -> None:
     """Listen at `settings.metrics` until cancelled."""
     registry = CollectorRegistry()
-    registry.register(_Station(mirror))
+    registry.register(_StationCollector(mirror))
     ProcessCollector("stallverk_executor", pid=os.getppid, registry=registry)
     ProcessCollector("stallverk_panel", registry=registry)
 

@@ -9,8 +9,9 @@ from collections import deque
 from collections.abc import Awaitable, Callable, Iterable
 from enum import Enum
 
-from stallverk.executor import link
+from stallverk.executor import messages
 from stallverk.executor.reports import MOST_RECENT, Alarm, Report
+from stallverk.system.clock import ArrivalClock
 from stallverk.system.units import SECOND
 
 # Counted in the panel's own life signs, so that a pause of this process is not blamed on the executor.
@@ -49,18 +50,20 @@ def _clock_offset() -> float:
 class Mirror:
     """A copy of the executor's state, kept up to date over its socket."""
 
-    def __init__(self, setup: link.Setup, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    def __init__(
+        self, setup: messages.Setup, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
+    ) -> None:
         self.station = setup.station
         self.network = setup.station.network
         self.wired = setup.wired
         self.values = [False] * len(self.network.contacts)
-        self.status = link.Status(0, "starting", 0, 0, [], [])
+        self.status = messages.Status(0, "starting", 0, 0, [], [])
         self.percentiles: dict[str, float] = {}
         self.report = Report(0, 0, "info", "", "")
         #: The latest reports, oldest first.
         self.reports: deque[Report] = deque(maxlen=MOST_RECENT)
         #: The field devices, by name.
-        self.devices: dict[str, link.DeviceState] = {}
+        self.devices: dict[str, messages.DeviceState] = {}
         #: The active alarms by key, oldest first.
         self.alarms: dict[str, Alarm] = {}
         #: The forced inputs by name, and whether the station lets any be forced.
@@ -75,21 +78,24 @@ class Mirror:
         self.listeners: list[Listener] = []
         self._reader, self._writer = reader, writer
         self._silence = 0
+        self._arrivals = ArrivalClock()
         self._tickets = itertools.count()
         self._results: dict[int, asyncio.Future[str]] = {}
-        self._in_flight = asyncio.Semaphore(link.MOST_IN_FLIGHT)
+        self._in_flight = asyncio.Semaphore(messages.MOST_IN_FLIGHT)
 
     def is_up(self, contact: str) -> bool:
         return self.values[self.network.numbers[contact]]
 
     async def command(self, name: str, value: bool, who: str) -> str:
         """Work a button or switch. Returns why it was refused, or nothing. Commands keep their order."""
-        return await self._ask(lambda ticket: link.Command(ticket, name, value, who, time.monotonic_ns()))
+        given = self._arrivals.earliest_arrival()
+        return await self._ask(lambda ticket: messages.Command(ticket, name, value, who, given))
 
     async def force(self, name: str, value: bool | None, who: str) -> str:
         """Force an input, or release it with None. Returns why it was refused, or nothing."""
+        given = self._arrivals.earliest_arrival()
         return await self._ask(
-            lambda ticket: link.Force(ticket, name, value is not None, bool(value), who, time.monotonic_ns())
+            lambda ticket: messages.Force(ticket, name, value is not None, bool(value), who, given)
         )
 
     async def settled(self) -> None:
@@ -97,15 +103,15 @@ class Mirror:
 
         By then their changes and reports are here. It waits for no timer, and for a dozen scans at most.
         """
-        await self._ask(link.Settle, scans=12)
+        await self._ask(messages.Settle, scans=12)
 
-    async def _ask(self, request: Callable[[int], link.ToExecutor], scans: int = 1) -> str:
+    async def _ask(self, request: Callable[[int], messages.ToExecutor], scans: int = 1) -> str:
         async with self._in_flight:
             if not self.is_live:
                 raise NoExecutor
             ticket = next(self._tickets)
             self._results[ticket] = asyncio.get_running_loop().create_future()
-            self._writer.write(link.encode(request(ticket)))
+            self._writer.write(messages.encode(request(ticket)))
             try:
                 async with asyncio.timeout(_SECONDS_FOR_A_RESULT + scans * self.network.scan / SECOND):
                     return await self._results[ticket]
@@ -119,28 +125,28 @@ class Mirror:
 
         Raises `EOFError` or `ConnectionError`, in a group, when the executor is gone.
         """
-        self._writer.write(link.encode(link.Ready()))
+        self._writer.write(messages.encode(messages.Ready()))
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._exchange_life_signs())
             while True:
-                message = await link.from_executor(self._reader)
+                message = await messages.from_executor(self._reader)
                 self._silence = 0
                 await self._take(message)
                 if not self.is_live and self.has_snapshot.is_set():
                     self.is_live = True
                     await self._notify([Topic.EVERYTHING], time.time())
 
-    async def _take(self, message: link.ToPanel) -> None:
-        if isinstance(message, link.Changes):
+    async def _take(self, message: messages.ToPanel) -> None:
+        if isinstance(message, messages.Changes):
             for contacts, value in ((message.up, True), (message.down, False)):
                 for contact in contacts:
                     self.values[contact] = value
             await self._notify([*message.up, *message.down], message.time)
-        elif isinstance(message, link.Snapshot):
+        elif isinstance(message, messages.Snapshot):
             self.values[:] = map(bool, bytes.fromhex(message.values))
             self.has_snapshot.set()
             await self._notify([Topic.EVERYTHING], message.time)
-        elif isinstance(message, link.Status):
+        elif isinstance(message, messages.Status):
             before, self.status = self.status, message
             topics = [Topic.STATUS, *([Topic.STALE_DEVICES] if before.stale != message.stale else [])]
             if abs(step := _clock_offset() - self._clock_offset) > _CLOCK_STEP:
@@ -148,32 +154,32 @@ class Mirror:
                 self.deadlines = {contact: when + step for contact, when in self.deadlines.items()}
                 topics.append(Topic.DEADLINES)
             await self._notify(topics if before.state == message.state else [Topic.EVERYTHING], message.time)
-        elif isinstance(message, link.Percentiles):
+        elif isinstance(message, messages.Percentiles):
             self.percentiles = message.figures
             await self._notify([Topic.PERCENTILES], message.time)
         elif isinstance(message, Report):
             self.report = message
             self.reports.append(message)
             await self._notify([Topic.REPORT], message.time)
-        elif isinstance(message, link.Timers):
+        elif isinstance(message, messages.Timers):
             for contact in message.stopped:
                 self.deadlines.pop(contact, None)
             self.deadlines |= self._on_wall_clock(message.started)
             await self._notify([Topic.DEADLINES], message.time)
-        elif isinstance(message, link.AlarmChange):
+        elif isinstance(message, messages.AlarmChange):
             alarm = Alarm(*message.alarm)
             if message.is_active:
                 self.alarms[alarm.key] = alarm
             else:
                 self.alarms.pop(alarm.key, None)
             await self._notify([Topic.ALARMS], message.time)
-        elif isinstance(message, link.Devices):
-            self.devices = {state[0]: link.DeviceState(*state) for state in message.states}
+        elif isinstance(message, messages.Devices):
+            self.devices = {state[0]: messages.DeviceState(*state) for state in message.states}
             await self._notify([Topic.DEVICES], message.time)
-        elif isinstance(message, link.Forced):
+        elif isinstance(message, messages.Forced):
             self.forces = message.values
             await self._notify([Topic.FORCES], message.time)
-        elif isinstance(message, link.Backlog):  # the snapshot that follows tells the listeners
+        elif isinstance(message, messages.Backlog):  # the snapshot that follows tells the listeners
             self.alarms = {alarm.key: alarm for alarm in itertools.starmap(Alarm, message.alarms)}
             self.reports.clear()
             self.reports.extend(itertools.starmap(Report, message.reports))
@@ -187,10 +193,11 @@ class Mirror:
 
     async def _exchange_life_signs(self) -> None:
         while True:
-            await asyncio.sleep(link.LIFE_SIGN)
+            await asyncio.sleep(messages.LIFE_SIGN)
             self._silence += 1
+            self._arrivals.tick()
             if self._silence < _SIGNS_OF_SILENCE:
-                self._writer.write(link.encode(link.Alive()))
+                self._writer.write(messages.encode(messages.Alive()))
             elif self.is_live:
                 self.is_live = False
                 await self._notify([Topic.EVERYTHING], time.time())

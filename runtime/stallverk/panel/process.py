@@ -14,7 +14,7 @@ from types import ModuleType
 import structlog
 
 from stallverk.documents import DocumentError
-from stallverk.executor import link
+from stallverk.executor import messages
 from stallverk.executor.logs import logging_to_stderr
 from stallverk.system.children import keep_running
 
@@ -44,7 +44,7 @@ def run(connection: socket.socket) -> int:
 
 async def _serve(connection: socket.socket) -> None:
     reader, writer = await asyncio.open_connection(sock=connection)
-    setup: link.Setup = pickle.loads(await link.read_frame(reader))
+    setup: messages.Setup = pickle.loads(await messages.read_frame(reader))
     settings = setup.panel
     mirror, access = Mirror(setup, reader, writer), Access(settings)
     alarms = AlarmList(mirror)  # before any server is up, so that none is missed
@@ -76,7 +76,10 @@ _importing = asyncio.Lock()
 
 
 async def _imported(name: str) -> ModuleType:
-    """In a thread, so that the servers which are up go on answering; one at a time, the quickest first."""
+    """Import a server's module.
+
+    In a thread, so that the servers which are up go on answering; one at a time, the quickest first.
+    """
     async with _importing:
         return await asyncio.to_thread(import_module, f"{__package__}.{name}")
 

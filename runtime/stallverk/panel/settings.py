@@ -52,7 +52,9 @@ class PanelSettings:
         return not (endpoint.is_loopback or self.open_lab)
 
     def checked(self) -> PanelSettings:
-        """With defaults filled in. An address that was asked for must be free; the default is waited for.
+        """The settings, checked.
+
+        With defaults filled in. An address that was asked for must be free; the default is waited for.
 
         Raises `BadValue`, or `DocumentError` for the file of accounts.
         """

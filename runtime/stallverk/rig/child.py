@@ -43,7 +43,7 @@ class StationProcess:
 
     @property
     def has_failed(self) -> bool:
-        """After `stop`: whether it ended by itself with an error, and not by a signal."""
+        """Whether it had ended by itself with an error, and not by a signal, when `stop` was called."""
         return (self._child.status or 0) > 0
 
     async def _read_log(self, reader: LogReader) -> None:

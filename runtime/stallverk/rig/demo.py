@@ -54,7 +54,7 @@ class Demo:
         self._stop = asyncio.Event()
 
     async def run(self) -> int:
-        """Until a signal, or the end of the tour if `once`. Returns the exit status."""
+        """Run until a signal, or the end of the tour if `once`. Returns the exit status."""
         on_stop_signal(lambda _: self._stop.set())
         with tempfile.TemporaryDirectory(prefix="stallverk-") as folder:
             return await self._run_in(Path(folder))

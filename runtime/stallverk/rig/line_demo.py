@@ -70,24 +70,24 @@ class LineDemo(Demo):
                 maps.field_port,
                 [f"{m.name:16} http://{web}/  {opcua}" for m, (opcua, web) in self._panels.items()],
             )
-            keepers = []
+            supervisors = []
             for number, (member, (opcua, web)) in enumerate(self._panels.items()):
                 at = f"{folder}/{number}"
                 Path(f"{at}.yaml").write_text(maps.of_station(member), encoding="utf-8")
                 await stack.enter_async_context(control_socket(f"{at}.field", line, field, member))
                 options = ["--io", f"{at}.yaml", "--state", at, "--opcua", opcua, "--web", web]
-                keepers.append(
-                    asyncio.create_task(self._keep(member, [*options, "--field-control", f"{at}.field"]))
+                supervisors.append(
+                    asyncio.create_task(self._supervise(member, [*options, "--field-control", f"{at}.field"]))
                 )
             try:
-                toured = await self._attend(field, keepers)
+                toured = await self._attend(field, supervisors)
             finally:
-                for keeper in keepers:
-                    keeper.cancel()
+                for supervisor in supervisors:
+                    supervisor.cancel()
                 statuses = await asyncio.gather(*(child.stop() for child in self._children.values()))
             return max(0, *statuses) or int(not toured)
 
-    async def _keep(self, member: Member, options: list[str]) -> None:
+    async def _supervise(self, member: Member, options: list[str]) -> None:
         """Returns if the station ends by itself. Only its first start may be warm without saved state."""
         first = ["--warm"]
         while True:

@@ -24,7 +24,9 @@ _REACTION = 400 * MILLISECOND
 
 
 class LineRig:
-    """A station that is down keeps its last values, and its commands wait until it is back.
+    """The stations of a line as one rig.
+
+    A station that is down keeps its last values, and its commands wait until it is back.
 
     Whoever reads the stations' logs adds to `notices` and `violations`.
     """

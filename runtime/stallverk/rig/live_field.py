@@ -25,7 +25,7 @@ _TICK = 0.01
 
 @asynccontextmanager
 async def live_field(station: Station, io_map: IoMap, control: str = "") -> AsyncIterator[SimulatedField]:
-    """`control` is the path of a Unix socket on which a demo's panel starts trains and injects faults."""
+    """Serve a station's field. `control` is a Unix socket for a demo's trains and faults."""
     field = SimulatedField(station)
     began = time.monotonic_ns()
 
@@ -46,7 +46,7 @@ async def live_field(station: Station, io_map: IoMap, control: str = "") -> Asyn
 async def control_socket(
     path: str, station: Station, field: SimulatedField, member: Member | None = None
 ) -> AsyncIterator[None]:
-    """With `member`, the station is a line, and the socket speaks of that member, in its own names."""
+    """Take scenario steps on a socket. With `member` of a line, they are in that member's own names."""
     server = await asyncio.start_unix_server(partial(_converse, station, field, member), path)
     try:
         yield

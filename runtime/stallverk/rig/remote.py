@@ -179,7 +179,7 @@ class RemoteRig:
         return (await self._client.read_values([self._node("Runtime/State")]))[0]
 
     async def _expect_scanning(self) -> None:
-        """A station that has gone silent would pass every `never`."""
+        """Fail unless the station scans, since a silent one would pass every `never`."""
         self._heartbeat = time.monotonic() + _HEARTBEAT_SECONDS
         if await self._state() in ("starting", None):
             raise ConnectionError("the station has stopped scanning")
@@ -194,7 +194,7 @@ class RemoteRig:
         return self._client.get_node(ua.NodeId(ua.String(path), ua.Int16(self._namespace)))
 
     async def _attributes(self, contacts: Iterable[str], attribute: AttributeIds) -> dict[str, Any]:
-        """None stands for a value of Bad quality."""
+        """Read an attribute of these nodes. None stands for a value of Bad quality."""
         names, found = list(contacts), {}
         for start in range(0, len(names), _NODES_IN_A_READ):
             batch = names[start : start + _NODES_IN_A_READ]

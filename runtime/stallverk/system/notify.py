@@ -14,7 +14,10 @@ _SIGNS_IN_A_TIMEOUT = 4
 
 
 class Notifier:
-    """Without a manager it does nothing. The variables are removed, so that no child can speak for us."""
+    """Speaks to the service manager.
+
+    Without a manager it does nothing. The variables are removed, so that no child can speak for us.
+    """
 
     def __init__(self) -> None:
         address = os.environ.pop("NOTIFY_SOCKET", "")
@@ -38,7 +41,7 @@ class Notifier:
         return now >= self._due
 
     def scanned(self, now: int, status: str) -> None:
-        """Only a scan calls this, so a process that lives but does not scan is restarted."""
+        """Give a life sign. Only a scan calls this, so a process that does not scan is restarted."""
         lines = [] if self._status else ["READY=1"]
         lines += [] if status == self._status else [f"STATUS={' '.join(status.split())}"]
         lines += ["WATCHDOG=1"] if self._between_signs else []

@@ -31,7 +31,7 @@ class JournalError(Exception):
 
 
 class Change(NamedTuple):
-    """`step` orders everything in a journal. The changes of one scan share it."""
+    """A contact's change. `step` orders everything in a journal, and the changes of one scan share it."""
 
     step: int
     time: float
@@ -137,7 +137,7 @@ class Journal:
     def follow(
         self, names: Collection[str], start: float, end: float
     ) -> tuple[dict[str, bool | None], Iterator[Change]]:
-        """`history`, read as it is used. A value that a restart has changed counts as a change."""
+        """The changes of `history`, read as they are used. A value that a restart has changed is one."""
         first, last = self._range(start, end)
         initial = self.values(names, first - 1)
 

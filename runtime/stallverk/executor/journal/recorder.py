@@ -18,7 +18,7 @@ from stallverk.system.units import SECOND
 from ..folder import keep_aside
 from ..reports import Alarm, Report, Reports
 from .schema import FILE
-from .store import Checkpoint, Event, Scan, Step, Store, Unusable
+from .store import Checkpoint, EventRow, Scan, Step, Store, Unusable
 
 DEFAULT_SIZE = 256 << 20
 SMALLEST_SIZE = 1 << 20
@@ -94,7 +94,7 @@ class Recorder:
 
     def note(self, kind: str, name: str, value: bool | None = None, who: str = "", text: str = "") -> None:
         """What happens between two scans belongs to the later one."""
-        step = Event(self._scan + (not self._is_scanning), time.time(), kind, name, value, who, text)
+        step = EventRow(self._scan + (not self._is_scanning), time.time(), kind, name, value, who, text)
         self._put(step, 16 + len(name) + len(who) + len(text))
 
     def close(self) -> None:

@@ -28,7 +28,7 @@ class Scan(NamedTuple):
     values: bytes
 
 
-class Event(NamedTuple):
+class EventRow(NamedTuple):
     scan: int
     time: float
     kind: str
@@ -49,7 +49,7 @@ class Checkpoint(NamedTuple):
     timers: list[tuple[int, int]]
 
 
-Step = Scan | Event | Checkpoint
+Step = Scan | EventRow | Checkpoint
 
 
 class Unusable(Exception):
@@ -124,7 +124,7 @@ class Store:
                     (number, place, self._names.get(contact) or self._name(contact), step.values[place])
                     for place, contact in enumerate(step.changed)
                 ]
-            elif isinstance(step, Event):
+            elif isinstance(step, EventRow):
                 name, who, text = (_storable(part) for part in (step.name, step.who, step.text))
                 row = (number, step.kind, name, step.value, who, text)
                 self._db.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)", row)

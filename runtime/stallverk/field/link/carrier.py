@@ -15,10 +15,10 @@ class Carrier(Protocol):
         """What the neighbour serves. Raises `DeviceFault`."""
 
     async def pause(self) -> None:
-        """After a fault, until it is worth another try."""
+        """Wait after a fault, until it is worth another try."""
 
     async def wait_until_read(self) -> None:
-        """Until the frame last offered has been fetched. Raises `DeviceFault`."""
+        """Wait until the frame last offered has been fetched. Raises `DeviceFault`."""
 
     async def close(self) -> None:
         """Stop serving, and give up the connection."""

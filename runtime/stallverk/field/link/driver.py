@@ -25,7 +25,7 @@ from .frame import BadFrame, Frame, digest, unpack
 from .modbus import ModbusCarrier
 from .opcua import OpcUaCarrier
 
-_LONGEST_FAREWELL = 0.5
+_LONGEST_LAST_WRITE = 0.5
 
 
 class LinkDriver(Driver):
@@ -51,13 +51,13 @@ class LinkDriver(Driver):
         else:
             self._carrier = OpcUaCarrier(device.listen, device.server, self._frame)
             self.reading.failed("the link's OPC UA server is starting")
-        self._wish = asyncio.Event()
+        self._work_pending = asyncio.Event()
 
     def set_output(self, name: str, value: bool) -> None:
         self._values = self._values | self._sent[name] if value else self._values & ~self._sent[name]
 
     def poll(self) -> None:
-        self._wish.set()
+        self._work_pending.set()
 
     def flush(self, sampled: int) -> None:
         self._frame = self._frame._replace(sign=sampled - self._began, values=self._values)
@@ -67,8 +67,8 @@ class LinkDriver(Driver):
 
     async def run(self) -> None:
         while True:
-            await self._wish.wait()
-            self._wish.clear()
+            await self._work_pending.wait()
+            self._work_pending.clear()
             try:
                 self._take(unpack(await self._carrier.fetch()))
             except BadFrame as fault:
@@ -78,12 +78,12 @@ class LinkDriver(Driver):
                 await self._carrier.pause()
 
     async def write_image(self) -> None:
-        """A neighbour that does not fetch the last values lets the ones before it grow too old."""
+        """Offer the last values. A neighbour that does not fetch them lets the ones before grow too old."""
         self._frame = self._frame._replace(values=self._values)
         self._carrier.offer(self._frame)
         if self.reading.at(time.monotonic_ns()):
             with suppress(TimeoutError, DeviceFault):
-                async with asyncio.timeout(min(self.device.stale_after / SECOND, _LONGEST_FAREWELL)):
+                async with asyncio.timeout(min(self.device.stale_after / SECOND, _LONGEST_LAST_WRITE)):
                     await self._carrier.wait_until_read()
 
     async def close(self) -> None:

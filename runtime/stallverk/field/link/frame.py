@@ -21,7 +21,9 @@ class BadFrame(Exception):
 
 
 class Frame(NamedTuple):
-    """`run` is drawn at random at each start. `sign` is the life sign: nanoseconds from then to the scan.
+    """What one end of a link serves.
+
+    `run` is drawn at random at each start. `sign` is the life sign: nanoseconds from then to the scan.
 
     The echo is the neighbour's own run and life sign, as they were known before the scan that gave `values`.
     """

@@ -20,12 +20,12 @@ from .frame import SIZE
 from .opcua_server import FRAME, NAMESPACE, FrameServer
 
 
-class _End:
+class _LinkEnd:
     def __init__(self, url: str, timeout: float, login: list[Any], listen: tuple[str, int]) -> None:
         self._listen = listen
         self._channel = Channel(url, timeout, Login.from_json(login))
         self._server = FrameServer(*listen, Login.from_json(login))
-        self._wish = ua.ReadParameters(TimestampsToReturn=ua.TimestampsToReturn.Neither)
+        self._request = ua.ReadParameters(TimestampsToReturn=ua.TimestampsToReturn.Neither)
 
     def hear(self, frame: str) -> None:
         self._server.offer(bytes.fromhex(frame))
@@ -58,14 +58,14 @@ class _End:
         # Without the namespace it is some other server, which has no such node in the standard's either.
         index = namespaces.index(NAMESPACE) if NAMESPACE in namespaces else 0
         node = ua.NodeId(ua.String(FRAME), ua.Int16(index))
-        self._wish.NodesToRead = [ua.ReadValueId(NodeId=node, AttributeId=ua.UInt32(AttributeIds.Value))]
+        self._request.NodesToRead = [ua.ReadValueId(NodeId=node, AttributeId=ua.UInt32(AttributeIds.Value))]
 
     async def _read(self) -> bytes:
-        (result,) = await self._channel.client.uaclient.read(self._wish)
+        (result,) = await self._channel.client.uaclient.read(self._request)
         is_good = result.StatusCode is None or result.StatusCode.is_good()
         value = result.Value.Value if is_good and result.Value else None
         return value[: 2 * SIZE] if isinstance(value, bytes) else b""
 
 
 if __name__ == "__main__":
-    work(_End)
+    work(_LinkEnd)

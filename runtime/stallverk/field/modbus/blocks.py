@@ -113,7 +113,7 @@ class ReadBlock(_Block):
 
 
 class WriteBlock(_Block):
-    """With `single` it uses function 5 or 6; with `masked`, function 22 on the bits of one register."""
+    """A write request. With `single` it is function 5 or 6, and with `masked` function 22."""
 
     def __init__(self, wires: Sequence[Wire[Address]], single: bool = False, masked: bool = False) -> None:
         super().__init__(wires)
@@ -170,7 +170,7 @@ def plan_reads(wires: Iterable[Wire[Address]], limits: Limits) -> list[ReadBlock
 
 
 def plan_writes(wires: Sequence[Wire[Address]], limits: Limits, mask_write: bool) -> list[WriteBlock]:
-    """A write never spans a gap: what lies there belongs to someone else."""
+    """The writes of these wires. None spans a gap: what lies there belongs to someone else."""
     masked = [wire for wire in wires if mask_write and wire.address.bit is not None]
     whole = [wire for wire in wires if not mask_write or wire.address.bit is None]
     blocks = [WriteBlock(run, masked=True) for run in _runs(masked, 1, 1, 0)]

@@ -217,7 +217,7 @@ class ModbusDriver(Driver):
     async def _write_all(
         self, blocks: Iterable[WriteBlock], requester: Requester, is_safe: bool = False
     ) -> None:
-        """One that is refused does not hold back the rest."""
+        """Write these blocks. One that is refused does not hold back the rest."""
         refusals = []
         for block in blocks:
             try:

@@ -46,7 +46,7 @@ class Attempt:
 
 
 class Answer(NamedTuple):
-    """`attempts` are those that it can be the answer to, oldest first. With none, it was not asked for."""
+    """An answer, and the attempts that it can be for, oldest first. With none, it was not asked for."""
 
     unit: int
     body: bytes

@@ -22,7 +22,7 @@ _MOST_UNANSWERED = 1024
 
 
 class Refusal(Exception):
-    """A request is answered with this exception code."""
+    """The exception code with which a request is answered."""
 
     def __init__(self, code: int) -> None:
         self.code = code
@@ -47,7 +47,7 @@ class Listener:
             self._server = await asyncio.get_running_loop().create_server(lambda: _Client(self), host, port)
 
     def drop_clients(self) -> None:
-        """With them go the requests that have not been read."""
+        """Close every connection, with the requests that have not been read."""
         for transport in self.clients:
             transport.abort()
 
@@ -64,7 +64,7 @@ class Listener:
 
 
 class _Client(asyncio.Protocol):
-    """One that sends anything but Modbus, floods, or does not read its answers is cut off."""
+    """A client's connection. If it sends anything but Modbus, floods, or does not read, it is cut off."""
 
     def __init__(self, listener: Listener) -> None:
         self._listener = listener

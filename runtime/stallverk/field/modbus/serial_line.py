@@ -49,12 +49,12 @@ class ModbusRtuDevice(ModbusDevice):
 
     @cached_property
     def bus(self) -> str:
-        """With links followed, so that /dev/ttyUSB0 and its name under /dev/serial are one line."""
+        """The port with symbolic links followed, so that all its names are one line."""
         return os.path.realpath(self.line.port)
 
     @property
     def bus_names(self) -> tuple[str, ...]:
-        """Also as it is written, since a link leads nowhere while the adapter is unplugged."""
+        """The port as written too, since a symbolic link leads nowhere while the adapter is unplugged."""
         return tuple({self.line.port: None, self.bus: None})
 
     @property
@@ -89,7 +89,7 @@ class ModbusRtuSpec(ModbusSpec):
 
 
 def check_serial_lines(devices: Iterable[Device[Any]], _network: object, problems: Problems) -> None:
-    """Entries on one port must agree about the line, and the line must be quick enough for them."""
+    """Check that the entries on one port agree about the line, and that it is quick enough for them."""
     lines: dict[str, list[ModbusRtuDevice]] = {}
     for device in devices:
         if isinstance(device, ModbusRtuDevice):

@@ -33,7 +33,7 @@ _AREA_OF_FUNCTION = {
 _Cell = tuple[Area, int]
 
 
-class _Unit:
+class _SimulatedUnit:
     """One device's four tables. What is not wired is plain memory, which starts at 0."""
 
     def __init__(self, model: FieldModel) -> None:
@@ -92,7 +92,7 @@ class _Unit:
             self._store(cell, word)
 
 
-class _Units(dict[int, _Unit]):
+class _SimulatedBus(dict[int, _SimulatedUnit]):
     """The units on one bus. pymodbus's server uses it as its data store, and a serial line calls `answer`."""
 
     _written: Sequence[int] = ()
@@ -145,13 +145,13 @@ class _Units(dict[int, _Unit]):
 async def serve(devices: Iterable[ModbusDevice], model: FieldModel) -> AsyncIterator[None]:
     # It would repeat what is raised below, and dump frames whenever a client hangs up before its answer.
     logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
-    ports: dict[str, tuple[ModbusDevice, _Units]] = {}
+    ports: dict[str, tuple[ModbusDevice, _SimulatedBus]] = {}
     async with AsyncExitStack() as stack:
         for device in devices:
-            first, units = ports.setdefault(device.bus, (device, _Units()))
+            first, units = ports.setdefault(device.bus, (device, _SimulatedBus()))
             if first.is_rtu != device.is_rtu:
                 raise DocumentError.at(device.place, f"{first.name} has the same port, and another framing")
-            units.setdefault(device.unit, _Unit(model)).wire(device, stack)
+            units.setdefault(device.unit, _SimulatedUnit(model)).wire(device, stack)
         for device, units in ports.values():
             if isinstance(device, ModbusRtuDevice):
                 from .simulated_line import serve_line

@@ -11,7 +11,10 @@ from .profile import COUNT, TIME, Watchdog, Write
 
 
 class SimulatedWatchdog:
-    """One whose time is written must be armed. Any other is on from the first write, as if set up by hand."""
+    """A simulated device's watchdog.
+
+    One whose time is written must be armed. Any other is on from the first write, as if set up by hand.
+    """
 
     def __init__(self, watchdog: Watchdog, drop_outputs: Callable[[], None]) -> None:
         self._watchdog, self._drop_outputs = watchdog, drop_outputs

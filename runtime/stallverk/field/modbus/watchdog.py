@@ -39,7 +39,7 @@ class WatchdogClient:
         return self._is_armed(now) and (not self._profile.check or self._checked_on == self._bus.connections)
 
     def _is_armed(self, now: int) -> bool:
-        """After a silence it may have expired, and not every device can be asked whether it has."""
+        """Whether it is known to run. After a silence it may have expired, and not every device says so."""
         if not self._profile.arm:
             return True
         return self._guarded is not None and now <= min(self._guarded + self._stale_after, self._expiry)
@@ -65,7 +65,7 @@ class WatchdogClient:
             await self.arm(write_safe)
 
     async def arm(self, write_safe: Callable[[], Awaitable[None]]) -> None:
-        """Outputs are safe around it: it stops the watchdog for a moment, and may bring back an old image."""
+        """Arm it, with the outputs safe: arming stops it for a moment, and may bring back an old image."""
         if not self._profile.arm:
             return
         self._guarded = None

@@ -22,7 +22,7 @@ _ADDRESS = Scalar("an IP address", parse_own_address)
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MasterDevice(Device[Address]):
-    """`host` and `port` are where Stallverk listens for it. Without a `unit`, it may name any."""
+    """A PLC that is master. We listen for it at `host` and `port`. Without a `unit`, it may name any."""
 
     host: str
     port: int
@@ -84,7 +84,7 @@ class MasterSpec(DeviceSpec):
 
 
 def check_masters(devices: Iterable[Device[Any]], _network: object, problems: Problems) -> None:
-    """Entries on one port share a server, and are told apart by their units."""
+    """Check that entries on one port can share a server, which tells them apart by their units."""
     ports: dict[int, list[MasterDevice]] = {}
     for device in (device for device in devices if isinstance(device, MasterDevice)):
         for other in ports.setdefault(device.port, []):

@@ -31,11 +31,11 @@ Cell = tuple[Area, int]
 
 def make_drivers(devices: Sequence[MasterDevice], _gives_way: bool) -> list[MasterDriver]:
     """A driver for each device. Those on one port share its server."""
-    servers = {device.bus: _Server(device) for device in devices}
+    servers = {device.bus: _SharedListener(device) for device in devices}
     return [MasterDriver(device, servers[device.bus]) for device in devices]
 
 
-class _Server:
+class _SharedListener:
     def __init__(self, device: MasterDevice) -> None:
         self.listener = Listener(self._answer, device.masters, device.stale_after)
         self.drivers: dict[int | None, MasterDriver] = {}
@@ -76,7 +76,7 @@ class _Cells:
         return next(iter(self._visited.values()), LONG_AGO)
 
     def name_the_oldest(self) -> None:
-        """It is the cause, should the device go stale."""
+        """Make the longest neglected wire the cause, should the device go stale."""
         if self._visited:
             wire = self.wires[next(iter(self._visited))][0]
             self._freshness.failed(self._neglect.format(f"{wire.label} at {wire.address}"))
@@ -85,7 +85,7 @@ class _Cells:
 class MasterDriver(Driver):
     device: MasterDevice
 
-    def __init__(self, device: MasterDevice, server: _Server) -> None:
+    def __init__(self, device: MasterDevice, server: _SharedListener) -> None:
         super().__init__(device)
         self._server, server.drivers[device.unit] = server, self
         self._inputs = _Cells(device.read, self.reading, "written", device.stale_after)
@@ -182,7 +182,7 @@ class MasterDriver(Driver):
         return words
 
     def _heartbeat_level(self, is_current: bool, now: int) -> bool:
-        """It changes only for a master that has read every output of late."""
+        """The heartbeat to serve. It changes only for a master that has read every output of late."""
         assert self.heartbeat
         if is_current and now - self._outputs.oldest <= self.device.stale_after:
             self.heartbeat.sending(now)

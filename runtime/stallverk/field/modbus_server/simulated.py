@@ -55,7 +55,7 @@ async def serve(devices: Sequence[MasterDevice], model: FieldModel) -> AsyncIter
 
 
 async def _cycle(device: MasterDevice, driver: ModbusDriver, terminals: Terminals, model: FieldModel) -> None:
-    """Without a heartbeat its program keeps the outputs that it last read, as most do."""
+    """Run the PLC's program. Without a heartbeat it keeps the outputs that it last read, as most do."""
     while True:
         for wire in device.read:
             driver.set_output(wire.name, input_level(model, wire))

@@ -29,7 +29,7 @@ _SHORTEST_DEFAULT_TIMEOUT = 2 * SECOND
 
 
 class NodeAddress(NamedTuple):
-    """`namespace` is an index or a URI. `identifier` has its kind in front, as in s=Point1."""
+    """A node or a part of one. `namespace` is an index or a URI; `identifier` is such as s=Point1."""
 
     namespace: int | str
     identifier: str
@@ -51,7 +51,7 @@ class NodeAddress(NamedTuple):
 
 
 def parse_node(text: str) -> NodeAddress:
-    """A part is named before its node, since brackets and full stops can be in the NodeId itself."""
+    """Read an address. A part stands before its node, since a NodeId can hold brackets and full stops."""
     if not (match := _NODE.fullmatch(text)):
         raise BadValue(f"bad NodeId '{text}'", _EXAMPLES)
     bit, element, index, uri, kind, identifier = match.groups()

@@ -28,7 +28,7 @@ _SECONDS_OF_GRACE = 2.0
 _LONGEST_BETWEEN_REWRITES = 100 * MILLISECOND
 
 
-class _Refusal(DeviceFault):
+class _NodesRefused(DeviceFault):
     """The session is sound, but some nodes are not."""
 
 
@@ -39,15 +39,17 @@ class _Readings:
         self._wires = wires
         self._up: int | None = None
         self._faults: dict[int, str] = {}
-        self.doubts: dict[str, str] = {}
+        self.bad_quality: dict[str, str] = {}
 
     def take(self, answer: dict[str, Any]) -> dict[str, bool | None]:
         up, faults, wires = int(answer["up"], 16), dict(answer["faults"]), self._wires
         moved = set(range(len(wires)) if self._up is None else set_bits(up ^ self._up))
         if faults != self._faults:
             moved.update(index for index, _ in faults.items() ^ self._faults.items())
-            self.doubts.clear()
-            self.doubts |= {wires[index].name: _named(wires[index], cause) for index, cause in faults.items()}
+            self.bad_quality.clear()
+            self.bad_quality |= {
+                wires[index].name: _named(wires[index], cause) for index, cause in faults.items()
+            }
         self._up, self._faults = up, faults
         return {wires[i].name: None if i in faults else bool(up >> i & 1) != wires[i].invert for i in moved}
 
@@ -63,7 +65,7 @@ class OpcUaDriver(Driver):
         super().__init__(device)
         self.is_starting = True
         self._inputs = _Readings(device.read)
-        self.doubts = self._inputs.doubts
+        self.bad_quality = self._inputs.bad_quality
         self._outputs_read = _Readings(device.outputs)
         self._bits = {wire.name: (1 << index, wire) for index, wire in enumerate(device.outputs)}
         self._heartbeat_bit = 1 << len(device.outputs)
@@ -74,7 +76,7 @@ class OpcUaDriver(Driver):
         facts = (device.stale_after, device.login, *nodes, len(device.outputs))
         self._worker = Worker(_WORKER, device.url.text, device.timeout, *facts)
         self._is_refused = False
-        self._wish = asyncio.Event()
+        self._work_pending = asyncio.Event()
         self._read_due = self._write_due = False
         self._next_beat = self._read_at = self._rewritten = 0
 
@@ -92,21 +94,21 @@ class OpcUaDriver(Driver):
             and (now := time.monotonic_ns()) - self._read_at >= self.device.interval - MILLISECOND
         ):
             self._read_at, self._read_due = now, True
-            self._wish.set()
+            self._work_pending.set()
 
     def flush(self, sampled: int) -> None:
         super().flush(sampled)
         if self.device.written and (self._changed or self._is_beat_due() or self._is_rewrite_due()):
             self._write_due = True
-            self._wish.set()
+            self._work_pending.set()
 
     async def run(self) -> None:
         if self.device.inputs or self.device.written:
             await self._start()
         self.is_starting = False
         while True:
-            await self._wish.wait()
-            self._wish.clear()
+            await self._work_pending.wait()
+            self._work_pending.clear()
             if self._write_due:
                 self._write_due = False
                 await self._attempt(self._refresh, self.writing)
@@ -155,7 +157,7 @@ class OpcUaDriver(Driver):
             await exchange()
         except Unconfirmed:
             pass
-        except _Refusal as fault:
+        except _NodesRefused as fault:
             freshness.failed(str(fault))
         except DeviceFault as fault:
             self._fail(str(fault))
@@ -219,7 +221,9 @@ class OpcUaDriver(Driver):
             raise Unconfirmed
         if answer["faults"]:
             self._is_refused = True
-            raise _Refusal(listed([_named(self.device.written[i], cause) for i, cause in answer["faults"]]))
+            raise _NodesRefused(
+                listed([_named(self.device.written[i], cause) for i, cause in answer["faults"]])
+            )
 
     async def _connect(self) -> None:
         if await self._worker.connect():

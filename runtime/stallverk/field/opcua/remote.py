@@ -23,7 +23,7 @@ _SECONDS_AFTER_A_REJECTION = 2.0
 
 
 class Worker:
-    """It is started when it is needed, and anew if it ends or hangs. Every failure is a `DeviceFault`."""
+    """A worker process, started when needed and anew if it ends or hangs. Failures are `DeviceFault`."""
 
     def __init__(self, module: str, url: str, timeout: int, *facts: object) -> None:
         self._module, self._facts = module, (url, timeout / SECOND, *facts)
@@ -58,13 +58,13 @@ class Worker:
         await asyncio.sleep(_SECONDS_AFTER_A_REJECTION if self._is_rejected else RETRY_SECONDS)
 
     def tell(self, *news: object) -> None:
-        """It gets no answer, and is left out if the worker is absent or behind with its reading."""
+        """Send news that needs no answer, unless the worker is absent or behind with its reading."""
         transport = self.child.writer.transport if self.child else None
         if transport and not transport.is_closing() and not transport.get_write_buffer_size():
             transport.write(json.dumps(["tell", *news]).encode() + b"\n")
 
     async def ask(self, *request: object, patience: float = 0) -> dict[str, Any]:
-        """If this is cancelled, the next request sees the abandoned one out, and so is the later."""
+        """Send a request, and return the reply. If this is cancelled, the next one sees it out first."""
         assert self.child
         self.child.writer.write(json.dumps(request).encode() + b"\n")
         self._unanswered += 1

@@ -144,7 +144,7 @@ class Session:
                 await self._survey_array(wires.nodes[node])
 
     async def _survey_array(self, node: Node) -> None:
-        """A server that ignores an index would take one element for the whole array. A read shows it."""
+        """Find out if the server takes single elements. One that ignores the index would cut the array."""
         is_of_booleans = all(
             address.element is not None and address.bit is None for address in node.wires.values()
         )
@@ -163,8 +163,8 @@ class Session:
 
     async def _read(self, questions: Sequence[ua.ReadValueId]) -> list[ua.DataValue]:
         async def read(part: list[ua.ReadValueId]) -> list[ua.DataValue]:
-            wish = ua.ReadParameters(TimestampsToReturn=ua.TimestampsToReturn.Neither, NodesToRead=part)
-            return await self._channel.client.uaclient.read(wish)
+            request = ua.ReadParameters(TimestampsToReturn=ua.TimestampsToReturn.Neither, NodesToRead=part)
+            return await self._channel.client.uaclient.read(request)
 
         return await self._reads.ask(read, questions)
 

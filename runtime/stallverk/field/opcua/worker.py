@@ -38,7 +38,7 @@ async def _serve(connection: socket.socket, make: Callable[..., Any]) -> None:
 
 
 def work(make: Callable[..., Any]) -> None:
-    """`make` gets the set-up. Its result carries out requests in turn, and hears news at once."""
+    """Be a worker. `make` gets the set-up; its result takes requests in turn, and news at once."""
     logging.disable(logging.CRITICAL)  # every fault goes to the executor, which logs it once
     with suppress(EOFError, ConnectionError, json.JSONDecodeError):  # the executor is gone
         asyncio.new_event_loop().run_until_complete(_serve(socket_to_parent(), make))

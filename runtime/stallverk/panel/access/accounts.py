@@ -64,7 +64,7 @@ def hash_password(password: str) -> str:
 
 
 def matches(password: str, hashed: str) -> bool:
-    """It takes some tens of milliseconds, and lets other threads run."""
+    """Whether the password is right. It takes some tens of milliseconds, and lets other threads run."""
     from argon2 import PasswordHasher
     from argon2.exceptions import InvalidHashError, VerificationError
 
@@ -90,22 +90,22 @@ def _hash(text: Text) -> str:
 
 
 @dataclass(kw_only=True)
-class _Entry(Record):
+class _AccountSpec(Record):
     role: str = key(choice(*map(str, Role)), "What the account may do.")
     hash: str = key(Scalar("a hash", _hash), "The argon2 hash of its password.")
 
 
 @dataclass(kw_only=True)
-class _File(Record):
+class _AccountsFile(Record):
     format: int = key(format_version(1), "The version of this file's format.")
     anonymous: str = key(choice("viewer", "none"), "What a client may do without an account.", "viewer")
-    accounts: dict[Text, _Entry] = key(
-        MapOf(RecordOf(_Entry), Scalar("a name", _name)), "The accounts, by name.", factory=dict
+    accounts: dict[Text, _AccountSpec] = key(
+        MapOf(RecordOf(_AccountSpec), Scalar("a name", _name)), "The accounts, by name.", factory=dict
     )
 
 
 def read_accounts(folder: AccessFolder) -> Accounts | None:
-    """None only if there is certainly no such file. Raises `DocumentError`."""
+    """Read the accounts: None only if there is certainly no such file. Raises `DocumentError`."""
     try:
         os.lstat(folder.accounts)
     except FileNotFoundError:
@@ -113,7 +113,7 @@ def read_accounts(folder: AccessFolder) -> Accounts | None:
     except OSError:
         pass  # reading it says why
     problems = Problems()
-    file = RecordOf(_File).read(read_yaml(folder.accounts, problems), problems)
+    file = RecordOf(_AccountsFile).read(read_yaml(folder.accounts, problems), problems)
     problems.raise_errors()
     assert file is not None
     by_name = {str(name): Account(Role[e.role.upper()], e.hash) for name, e in file.accounts.items()}

@@ -29,7 +29,7 @@ class AccessFolder:
         return self.path / "rejected"
 
     def certificate(self, server: str) -> Path:
-        """`server` is `opcua` or `web`."""
+        """The path of the certificate of the server `opcua` or `web`."""
         return self.path / f"{server}.crt"
 
     def key(self, server: str) -> Path:

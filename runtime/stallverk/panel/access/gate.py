@@ -39,7 +39,7 @@ log = structlog.get_logger()
 
 
 @dataclass(frozen=True)
-class Login:
+class AccountLogin:
     """Proof that a password was right. It lapses when the account goes or its password changes."""
 
     name: str
@@ -47,7 +47,10 @@ class Login:
 
 
 class LoginRefused(Exception):
-    """Its text may be shown to the client. `retry_after` is in seconds, and 0 unless a limit was reached."""
+    """A log-in has failed.
+
+    Its text may be shown to the client. `retry_after` is in seconds, and 0 unless a limit was reached.
+    """
 
     def __init__(self, retry_after: int = 0) -> None:
         wrong = "wrong name or password"
@@ -78,13 +81,13 @@ class Access:
             return None  # the accounts with which it was started are gone
         return Role.MAINTAINER if endpoint.is_loopback else Role.VIEWER
 
-    def role_of(self, login: Login) -> Role | None:
-        """None if the log-in has lapsed."""
+    def role_of(self, login: AccountLogin) -> Role | None:
+        """The present role of a log-in, or None if it has lapsed."""
         account = (self._current() or Accounts()).by_name.get(login.name)
         return account.role if account and account.hash == login.hash else None
 
-    async def log_in(self, name: str, password: str, address: str) -> Login:
-        """`address` is the client's IP address, without a port. Raises `LoginRefused`."""
+    async def log_in(self, name: str, password: str, address: str) -> AccountLogin:
+        """Check a password from an IP address, given without a port. Raises `LoginRefused`."""
         name = normal(name[:LONGEST_PASSWORD])
         self._check_limits(name, address)
         if self._waiting.count(address) >= _MOST_WAITING_FROM_AN_ADDRESS:
@@ -96,7 +99,7 @@ class Access:
         raise LoginRefused
 
     async def web_context(self) -> ssl.SSLContext | None:
-        """None unless the web panel must be encrypted. Its certificate is made if there is none."""
+        """The TLS context, if the web panel must be encrypted. Its certificate is made if there is none."""
         endpoint = self._settings.web_endpoint
         if not self._settings.needs_encryption(endpoint):
             return None
@@ -105,7 +108,7 @@ class Access:
         assert self._folder is not None
         return await asyncio.to_thread(web_context, self._folder, endpoint.host)
 
-    async def _try(self, name: str, password: str, address: str) -> Login | None:
+    async def _try(self, name: str, password: str, address: str) -> AccountLogin | None:
         try:
             async with self._one_at_a_time:
                 self._check_limits(name, address)
@@ -115,7 +118,7 @@ class Access:
                 hashed = account.hash if account else self._decoy
                 if await asyncio.to_thread(matches, password, hashed) and account:
                     log.info("logged in", account=name, role=str(account.role), address=address)
-                    return Login(name, hashed)
+                    return AccountLogin(name, hashed)
                 self._failures.append((self._clock(), address, name))
                 # A name that is no account may be a password in the wrong field.
                 log.warning("log-in refused", account=name if account else "", address=address)

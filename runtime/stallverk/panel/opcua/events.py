@@ -29,7 +29,7 @@ _LONGEST_PATTERN = 200
 
 @dataclass(frozen=True)
 class Event:
-    """`fields` is by browse path. The empty path is the ConditionId."""
+    """An event's fields, by browse path. The empty path is the ConditionId."""
 
     fields: dict[str, ua.Variant]
     #: The start and end of a refresh pass every filter.

@@ -70,7 +70,7 @@ class _Span(NamedTuple):
         return when == self.first or min(self.first, self.last) < when < max(self.first, self.last)
 
 
-class _Reading(NamedTuple):
+class _HistoryCursor(NamedTuple):
     node: ua.NodeId
     is_of_events: bool
     rest: Iterator[Any]
@@ -79,7 +79,7 @@ class _Reading(NamedTuple):
     ahead: Sequence[Any] = ()
 
 
-class _Journal(journal.Journal):
+class _JournalAccess(journal.Journal):
     def __init__(self, folder: str) -> None:
         super().__init__(folder)
         self._inode = self.path.stat().st_ino
@@ -106,11 +106,11 @@ class _Journal(journal.Journal):
             top, length = (found[0][0], length) if len(found) == _MOST_REVERSED else (bottom, 4 * length)
 
 
-class History:
+class HistoryService:
     def __init__(self, folder: str, space: Space, network: Network) -> None:
         """`folder` is the state folder. Without one there is no history."""
         self._folder, self._space, self._network = folder, space, network
-        self._journal: _Journal | None = None
+        self._journal: _JournalAccess | None = None
         self._thread = ThreadPoolExecutor(1, "history")
 
     async def read(
@@ -118,7 +118,7 @@ class History:
     ) -> ua.HistoryReadResult:
         in_thread = partial(asyncio.get_running_loop().run_in_executor, self._thread)
         try:
-            under_way: _Reading | None = kept.take(item.ContinuationPoint)
+            under_way: _HistoryCursor | None = kept.take(item.ContinuationPoint)
             if item.ContinuationPoint and not (under_way and under_way.node == item.NodeId):
                 raise ServiceError(StatusCodes.BadContinuationPointInvalid)
             if params.ReleaseContinuationPoints:
@@ -136,8 +136,8 @@ class History:
         point = kept.keep(under_way._replace(ahead=more)) if more else None
         return ua.HistoryReadResult(status(StatusCodes.Good if page else StatusCodes.GoodNoData), point, data)
 
-    def _begin(self, details: Any, wanted: ua.NodeId) -> _Reading:
-        """Nothing is read yet."""
+    def _begin(self, details: Any, wanted: ua.NodeId) -> _HistoryCursor:
+        """Set a reading up, without reading anything yet."""
         if wanted not in self._space.standard:
             raise ServiceError(StatusCodes.BadNodeIdUnknown)
         node = self._space.find(wanted)
@@ -152,11 +152,11 @@ class History:
         most = details.NumValuesPerNode
         if most and math.isinf(_Span.of(details).last):
             rest = islice(rest, most)
-        return _Reading(wanted, not is_raw, rest, min(most or _MOST_IN_A_PAGE, _MOST_IN_A_PAGE))
+        return _HistoryCursor(wanted, not is_raw, rest, min(most or _MOST_IN_A_PAGE, _MOST_IN_A_PAGE))
 
-    def _opened(self) -> _Journal:
+    def _opened(self) -> _JournalAccess:
         if not (self._journal and self._journal.is_current):
-            self._journal = _Journal(self._folder)
+            self._journal = _JournalAccess(self._folder)
         return self._journal
 
     def _values(

@@ -19,7 +19,7 @@ from cryptography import x509
 from stallverk.opcua.certificates import thumbprint, uris_of
 from stallverk.opcua.connection import SecureChannel, ServerRules
 from stallverk.opcua.session import ServerSession
-from stallverk.panel.access import Access, Login, LoginRefused, Role
+from stallverk.panel.access import Access, AccountLogin, LoginRefused, Role
 from stallverk.panel.access.certificates import own_identity, server_uri
 from stallverk.panel.access.trust import TrustList
 from stallverk.panel.settings import PanelSettings
@@ -100,11 +100,11 @@ class Security(ServerRules):
     def still_trusts(self, client: bytes | None) -> bool:
         return client is None or (self._trust is not None and client in self._trust)
 
-    def role_of(self, login: Login | None) -> Role | None:
+    def role_of(self, login: AccountLogin | None) -> Role | None:
         return self._access.role_of(login) if login else self._access.anonymous_role(self.endpoint)
 
-    async def log_in(self, token: Any, nonce: bytes, address: str) -> Login | None:
-        """None is an anonymous client. While there are no accounts, no name is believed."""
+    async def log_in(self, token: Any, nonce: bytes, address: str) -> AccountLogin | None:
+        """Who the client is, or None if anonymous. While there are no accounts, no name is believed."""
         is_empty = isinstance(token, ua.ExtensionObject) and token.TypeId.is_null()
         if isinstance(token, ua.UserNameIdentityToken) and self._access.has_accounts:
             try:

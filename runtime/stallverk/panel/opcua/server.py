@@ -29,7 +29,7 @@ from .actions import Actions
 from .catalogue import station_model
 from .conditions import Conditions
 from .events import EventFilter
-from .history import History
+from .history import HistoryService
 from .security import Security
 from .session import PanelSession, Services
 from .space import NAMESPACE, Space
@@ -37,7 +37,7 @@ from .values import VariableCache
 
 
 async def serve(mirror: Mirror, settings: PanelSettings, access: Access, alarms: AlarmList) -> None:
-    """Until cancelled."""
+    """Serve the panel until cancelled."""
     # It takes seconds, so a thread does it. Collecting meanwhile would double the time, and find nothing.
     gc.disable()
     try:
@@ -52,7 +52,7 @@ async def serve(mirror: Mirror, settings: PanelSettings, access: Access, alarms:
     conditions = Conditions(space.model, mirror, alarms, subscriptions)
     actions = Actions(space, live, alarms, conditions, subscriptions)
     services = Services(
-        space, security, subscriptions, actions, History(settings.state, space, mirror.network)
+        space, security, subscriptions, actions, HistoryService(settings.state, space, mirror.network)
     )
     security.session_maker = lambda internal: PanelSession(internal, services)
 

@@ -16,7 +16,7 @@ from stallverk.panel.access import Role
 from stallverk.panel.access.accounts import ANONYMOUS
 
 from .actions import Actions, Caller
-from .history import History
+from .history import HistoryService
 from .security import Security
 from .space import Space
 
@@ -28,7 +28,7 @@ class Services(NamedTuple):
     security: Security
     subscriptions: Subscriptions
     actions: Actions
-    history: History
+    history: HistoryService
 
 
 class PanelSession(ServerSession):

@@ -39,7 +39,7 @@ def node_id(ref: Ref) -> ua.NodeId:
 
 
 def ref_of(node: ua.NodeId) -> Ref | None:
-    """None if it cannot be one of ours or the standard's."""
+    """A node's reference, or None if it cannot be one of ours or the standard's."""
     identifier = node.Identifier
     if node.NamespaceIndex == NAMESPACE and isinstance(identifier, str):
         return identifier

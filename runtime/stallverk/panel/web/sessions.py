@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from aiohttp import web
 
-from ..access import Access, Login, LoginRefused, Role
+from ..access import Access, AccountLogin, LoginRefused, Role
 from ..endpoint import Endpoint
 from .guard import refusal
 
@@ -19,7 +19,7 @@ _MOST_FOR_AN_ACCOUNT = 32
 
 @dataclass
 class _WebSession:
-    login: Login
+    login: AccountLogin
     seen: float
 
 

@@ -70,7 +70,7 @@ class Percentiles(NamedTuple):
 
 
 class DeviceState(NamedTuple):
-    """`fresh` is about its inputs and `acknowledging` about its outputs. `cause` is empty while both hold."""
+    """A device's health. `fresh` is about inputs, `acknowledging` about outputs, and `cause` about both."""
 
     name: str
     endpoint: str
@@ -174,7 +174,7 @@ _TO_PANEL = {kind.__name__: kind for kind in get_args(ToPanel)}
 _TO_EXECUTOR = {kind.__name__: (kind, list(get_type_hints(kind).values())) for kind in get_args(ToExecutor)}
 
 
-class LinkError(Exception):
+class BadMessage(Exception):
     """The panel sent something that is not a message."""
 
 
@@ -190,7 +190,7 @@ async def read_frame(reader: asyncio.StreamReader, longest: int = 1 << 32) -> by
     """Raises `EOFError` or `ConnectionError` when the other end is gone."""
     length = int.from_bytes(await reader.readexactly(HEAD))
     if length > longest:
-        raise LinkError(f"a frame of {length} bytes")
+        raise BadMessage(f"a frame of {length} bytes")
     return await reader.readexactly(length)
 
 
@@ -207,8 +207,8 @@ async def from_panel(reader: asyncio.StreamReader) -> ToExecutor:
         name, *fields = json.loads(body)
         kind, types = _TO_EXECUTOR[name]
     except (ValueError, TypeError, KeyError, RecursionError):
-        raise LinkError(f"not a message: {body[:40]!r}") from None
+        raise BadMessage(f"not a message: {body[:40]!r}") from None
     if list(map(type, fields)) != types:
-        raise LinkError(f"wrong fields in {name}")
+        raise BadMessage(f"wrong fields in {name}")
     message: ToExecutor = kind(*fields)
     return message

@@ -7,7 +7,7 @@ import pytest
 
 import stallverk
 from stallverk.documents import bundled_names
-from stallverk.executor import link
+from stallverk.executor import messages
 from stallverk.executor.controls import Refused
 from stallverk.executor.cycle import Executor
 from stallverk.executor.publisher import Publisher
@@ -37,14 +37,14 @@ async def ends(executor):
 
 async def test_a_panel_that_does_not_read_costs_no_memory_and_catches_up(executor, ends):
     publisher, _, transport, reader, writer = ends
-    writer.write(link.encode(link.Ready()))
+    writer.write(messages.encode(messages.Ready()))
     await eventually(lambda: publisher.is_ready)
-    assert isinstance([await link.from_executor(reader) for _ in range(6)][-1], link.Snapshot)
+    assert isinstance([await messages.from_executor(reader) for _ in range(6)][-1], messages.Snapshot)
     for _ in range(50_000):
         executor.observers[0]([1, 2, 3])
     assert transport.get_write_buffer_size() < 300_000
     executor.command("K15", True, "test", time.monotonic_ns())
-    while not isinstance(message := await link.from_executor(reader), link.Snapshot):
+    while not isinstance(message := await messages.from_executor(reader), messages.Snapshot):
         pass
     assert bytes.fromhex(message.values)[executor.engine.network.numbers["K15"]]
 
@@ -53,7 +53,7 @@ async def test_a_panel_that_does_not_read_costs_no_memory_and_catches_up(executo
     "data",
     [
         b"\xff\xff\xff\xff",
-        *map(link.frame, [b"{", b"7", b'["Snapshot"]', b'["Command", 1, [], true, "", 0]']),
+        *map(messages.frame, [b"{", b"7", b'["Snapshot"]', b'["Command", 1, [], true, "", 0]']),
     ],
 )
 async def test_nonsense_from_the_panel_ends_the_link_and_nothing_else(ends, data):
@@ -65,7 +65,7 @@ async def test_nonsense_from_the_panel_ends_the_link_and_nothing_else(ends, data
 async def test_a_panel_that_falls_silent_is_given_up(ends, monkeypatch):
     monkeypatch.setattr("stallverk.executor.publisher._SIGNS_OF_SILENCE", 3)
     _, task, _, _, writer = ends
-    writer.write(link.encode(link.Ready()))
+    writer.write(messages.encode(messages.Ready()))
     assert await task == "it stopped answering"
 
 
@@ -99,7 +99,7 @@ def test_a_button_may_be_let_go_however_late(executor):
 
 async def test_a_held_button_is_released_when_the_link_ends(executor, ends):
     _, task, _, _, writer = ends
-    writer.write(link.encode(link.Command(0, "Ag", True, "test", time.monotonic_ns())))
+    writer.write(messages.encode(messages.Command(0, "Ag", True, "test", time.monotonic_ns())))
     writer.close()
     await task
     states = [executor.controls.before_scan(0) or executor.engine.is_up("Ag") for _ in range(2)]
