@@ -36,7 +36,17 @@ TESTS = [
     *(f"executor/test_{name}" for name in ("controls", "inputs", "publisher", "retained", "wired_controls")),
     *(
         f"field/test_{name}"
-        for name in ("blocks", "bus", "framing", "guards", "life_signs", "modbus_server", "opcua_session")
+        for name in (
+            "blocks",
+            "bus",
+            "framing",
+            "guards",
+            "life_signs",
+            "modbus_server",
+            "opcua_session",
+            "opcua_guards",
+            "link_guards",
+        )
     ),
 ]
 

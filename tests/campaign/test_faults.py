@@ -91,9 +91,9 @@ async def test_the_inspector_notices_a_station_that_cheats(campaign, sabotage, f
 
 
 async def test_the_inspector_notices_a_release_that_comes_early(campaign):
-    hasty = "t.Timers.start = lambda self, relay, end: start(self, relay, (self._now + end) // 2)"
+    hasty = "t.RelayTimers.start = lambda self, relay, end: start(self, relay, (self._now + end) // 2)"
     async with campaign.served():
-        campaign.start(sabotage=f"import stallverk.engine.timers as t; start = t.Timers.start; {hasty}")
+        campaign.start(sabotage=f"import stallverk.engine.timers as t; start = t.RelayTimers.start; {hasty}")
         await eventually(lambda: campaign.faults)
     assert "was lost" in campaign.faults[0]
 

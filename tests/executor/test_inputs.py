@@ -125,3 +125,24 @@ def test_a_stale_device_s_new_cause_is_told_once_when_it_has_lasted(make):
         bench.scan(scans)
         assert bench.executor.image.devices[0].cause == (cause if scans == lasting else "refused")
     assert bench.said("device stale") == ["d is stale: refused", "d is stale: wrong unit"]
+
+
+def test_no_command_is_taken_before_the_first_scan(make):
+    bench = make(f"{STATION}\nswitches: [K]")
+    bench.executor.state = "starting"
+    with pytest.raises(Refused, match="scanning has not started"):
+        bench["K"] = True
+
+
+def test_a_violated_invariant_is_named_once_and_makes_the_outputs_safe_for_good(make):
+    bench = make(
+        "inputs: [plain, slow, twin]\nrelays: {out: true}\noutputs: [out]\ninvariants: {never: not plain}"
+    )
+    assert bench.written["out"]
+    trace(bench, "plain", "1 1 0 0")
+    assert (bench.written["out"], bench.executor.violated, [*bench.alarms]) == (
+        False,
+        ["never"],
+        ["invariant/never"],
+    )
+    assert len(bench.said("invariant violated")) == 1

@@ -275,3 +275,17 @@ async def test_a_switch_that_both_protects_and_permits_is_waited_for_until_the_l
             await asyncio.sleep(1)
             await rig.switch_desk(True)
             assert (rig.rack.values_of(0), rig.rack.values_of(1)) == ([0], [0, 1])
+
+
+@in_virtual_time
+async def test_signals_clear_again_when_the_channels_of_a_stop_agree_that_it_is_off(tmp_path):
+    async with Rig() as rig:
+        rig.desk.discrete[1] = 1
+        controls = "stop: {at: discrete 0, complement: discrete 1}"
+        async with rig.hand_written(tmp_path, controls=controls) as executor:
+            seen = []
+            for level, seconds in ((1, 0.1), (0, 0.05), (0, 0.2), (1, 0.1)):
+                rig.desk.discrete[1] = level
+                await asyncio.sleep(seconds)
+                seen.append((rig.rack.coils[GREEN], executor.engine.is_up("green.valid")))
+            assert seen == [(1, True), (1, True), (0, False), (1, True)]

@@ -279,3 +279,90 @@ async def test_a_watchdog_that_any_request_feeds_is_left_in_silence_while_the_sa
         )
         await asyncio.sleep(2)
         assert max(b - a for (a, _), (b, _) in pairwise(gateway.asked(1, since))) > 0.5
+
+
+@pytest.mark.parametrize("keys", ["wago-750", "{profile: own.yaml, time: 250ms}"])
+@pytest.mark.parametrize("phase", range(5))
+@in_virtual_time
+async def test_no_green_reaches_a_coupler_whose_watchdog_is_not_known_to_run(tmp_path, keys, phase):
+    """Its watchdog stops without a word, or answers come so late that it may have expired."""
+    (tmp_path / "own.yaml").write_text("arm: [{write: coil 50, value: 1}]\nfed_by: writes")
+    async with (
+        Gateway("refuses", 1, answer_time=0.001) as rack,
+        Gateway("refuses", answer_time=0.001) as lamps,
+    ):
+        with Wago() as coupler:
+            lamps.units[1] = coupler
+            devices = two_devices(rack, lamps, f"watchdog: {keys}, timeout: 250ms")
+            async with scanning(tmp_path, SIGNAL, devices) as executor:
+                await clear_signal(rack.units[1], coupler)
+                await asyncio.sleep(phase * 0.023)
+                if "own" in keys:
+                    slow = [("slow", 0.13)] * 2
+                    lamps.mishap = lambda *_: slow.pop() if slow else None
+                else:
+                    coupler.deadline, coupler.seconds = None, 0
+                await within(0.3, lambda: not coupler.coils[0])
+                await asyncio.sleep(1)
+                assert (executor.stale(), coupler.values_of(0)) == (["lamps"], [0, 1, 0])
+
+
+@in_virtual_time
+async def test_outputs_are_made_safe_before_a_watchdog_is_stopped_for_arming(tmp_path):
+    async with Gateway("refuses", answer_time=0.001) as gateway:
+        with Wago() as coupler:
+            gateway.units[1], coupler.coils[0] = coupler, 1
+            async with scanning(tmp_path, SIGNAL, one_device(gateway, "watchdog: wago-750")):
+                assert next(request for *_, request in gateway.log if request[0] != 2)[0] == 15
+                await clear_signal(coupler, coupler)
+                coupler.expire()
+            assert (coupler.coils[0], coupler.deadline) == (0, None)
+
+
+@pytest.mark.parametrize("refused", ["a setting", "the status", "the outputs"])
+@in_virtual_time
+async def test_nothing_leaves_safe_while_a_watchdog_cannot_be_armed(tmp_path, refused):
+    async with Gateway("refuses", answer_time=0.001) as gateway:
+        with Wago() as coupler:
+            gateway.units[1] = coupler
+            request = {"a setting": (6, 0x1001), "the status": (3, 0x1006), "the outputs": (15, 0)}[refused]
+            coupler.refuse = lambda function, first, count: 6 if (function, first) == request else None
+            station = SIGNAL.replace("(go or green) and T1 and T2 and green.valid", "true")
+            async with scanning(tmp_path, station, one_device(gateway, "watchdog: wago-750")) as executor:
+                await asyncio.sleep(3)
+                assert "exception 6" in executor.said("device stale")[0]
+                assert {asked[-1] for *_, asked in gateway.log if asked[0] == 15} == {0}
+                stops = [when for when, _, asked in gateway.log if asked == b"\6\x10\5\xaa\xaa"]
+                assert min(b - a for a, b in pairwise(stops)) > (1 if refused == "the outputs" else 0.05)
+
+
+@pytest.mark.parametrize("fault", ["refused", "stuck"])
+@in_virtual_time
+async def test_the_heartbeat_stops_while_green_cannot_be_put_out(tmp_path, fault):
+    async with Gateway("refuses", 1, answer_time=0.001) as gateway:
+        module, keys = gateway.units[1], "heartbeat: coil 7" + ", read_back: true" * (fault == "stuck")
+        async with scanning(tmp_path, SIGNAL, one_device(gateway, keys)) as executor:
+            await clear_signal(module, module)
+            assert executor.stale() == []
+            answer = module.answer
+            module.refuse = lambda *asked: 6 if fault == "refused" and asked[:2] == (15, 0) else None
+            module.answer = lambda request: module.coils.update({0: 1}) or answer(request)
+            module.discrete[0] = 0
+            await asyncio.sleep(0.3)
+            since, module.coils[7], module._written[7] = time.monotonic(), 1, 1
+            await asyncio.sleep(1)
+            assert executor.stale() == ["d"]
+        assert beats(module, since) == []
+
+
+@in_virtual_time
+async def test_an_output_that_reads_back_right_again_or_was_out_of_reach_is_no_fault(tmp_path):
+    async with Gateway("refuses", 1, answer_time=0.001) as gateway:
+        module = gateway.units[1]
+        async with scanning(
+            tmp_path, SIGNAL, one_device(gateway, "read_back: true, read_back_offset: 9")
+        ) as executor:
+            module.discrete.update({0: 1, 1: 1, 2: 1})
+            await within(1, lambda: executor.stale())
+            assert executor.said("device stale") == ["d is stale: green is written on, but reads back off"]
+            await within(0.1, lambda: executor.said("device back"))

@@ -189,7 +189,7 @@ def test_a_watch_that_was_suspended_while_a_station_lived_and_died_leaves_the_wa
         with Running(station, io_map, "--opcua", "off"):
             until(lambda: device.coils[0])
         shown.process.send_signal(signal.SIGCONT)
-        until(lambda: "its watchdog is left to expire" in shown["T1"])
+        until(lambda: shown["T1"].startswith("stale"))
         assert is_left_alone(device)
 
 
