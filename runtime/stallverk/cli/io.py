@@ -28,8 +28,12 @@ _WORDS = {True: "on", False: "off", None: "stale"}
 def skeleton(
     station: StationArgument,
     protocol: Annotated[
-        str, typer.Option(metavar="NAME", help="The device's protocol, as a map names it.")
-    ] = "modbus-tcp",
+        str | None, typer.Option(metavar="NAME", help="The device's protocol. The default is modbus-tcp.")
+    ] = None,
+    update: Annotated[
+        str | None,
+        typer.Option(metavar="MAP", help="Add new wires to this map, and mark those that are gone."),
+    ] = None,
     output: OutputOption = "",
 ) -> None:
     """Write an I/O map that wires every input and output of a station, to be edited."""
@@ -38,6 +42,14 @@ def skeleton(
 
     from ._output import output_to
 
+    if update is not None:
+        from ._update_map import update_and_report
+
+        if protocol is not None:
+            refuse("--protocol is for a new map; with --update, the map's devices have their own")
+        update_and_report(station, update, output)
+        return
+    protocol = "modbus-tcp" if protocol is None else protocol
     if protocol not in SKELETONS:
         refuse(f"unknown protocol '{protocol}'; choose from {', '.join(SKELETONS)}")
     text = skeleton(load(station).network, protocol)

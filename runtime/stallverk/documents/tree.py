@@ -30,7 +30,7 @@ _ODD_SPACES = "\u00a0\u2007\u2009\u202f"
 _IDLE_TABS = re.compile(r"^ *+\t[ \t]*+(?=#|$)", re.MULTILINE)
 _DECIMALS = re.compile(r"[0-9]+ ?[^\W\d]*")
 
-_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+YamlLoader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _USE_WORDS = "in a circuit, write 'not', 'and' and 'or'; put other text in quotes"
 
 
@@ -101,7 +101,7 @@ def parse_yaml(source: Source, problems: Problems) -> Node:
         raise DocumentError.at(place, f"control character U+{error.character:04X} in the text") from None
 
 
-def _with_plain_spaces(text: str) -> str:
+def with_plain_spaces(text: str) -> str:
     """The text with unusual spaces made plain.
 
     Nothing moves, so places still hold. A tab that indents a key is left to be refused.
@@ -156,7 +156,7 @@ class _YamlTreeBuilder:
     def __init__(self, source: Source, problems: Problems) -> None:
         self._source = source
         self._problems = problems
-        self._next = _Loader(_with_plain_spaces(source.text)).get_event
+        self._next = YamlLoader(with_plain_spaces(source.text)).get_event
         self._anchors: dict[str, tuple[Node, int]] = {}
         self._values = 0
         self._aliased = 0

@@ -19,7 +19,8 @@ from stallverk.documents import (
     Table,
     Text,
     find,
-    read_yaml,
+    parse_yaml,
+    read_source,
 )
 from stallverk.documents.shapes import (
     TEXT,
@@ -32,14 +33,17 @@ from stallverk.documents.shapes import (
     format_version,
     key,
 )
+from stallverk.station import Station
 from stallverk.system.units import MILLISECOND
 
 from .lists import add_lists
 from .protocols import PROTOCOLS
+from .wire_places import WirePlaces
 from .wiring import Device, DeviceSpec, IoMap, Wire
 
 _PROTOCOLS = {name: RecordOf(protocol.spec) for name, protocol in PROTOCOLS.items()}
 _LISTS = ListOf(TEXT)
+_UPDATE = "stallverk io skeleton STATION --update MAP"
 
 
 class _DeviceShape:
@@ -79,13 +83,35 @@ def load_map(io_map: str | os.PathLike[str], network: Network) -> IoMap:
     return loaded
 
 
-def read_map(path: Path, network: Network | None, problems: Problems) -> IoMap:
-    """As much of the map as can be made out. Without a network, its names are taken on trust."""
+def read_map(
+    path: Path, network: Network | None, problems: Problems, station: Station | None = None
+) -> IoMap:
+    """As much of the map as can be made out. Without a network, its names are taken on trust.
+
+    With the network's `station`, a wire that is left out is traced to its line in the station's file.
+    """
+    refuse_list(path)
+    return parse_map(read_source(path), path, network, problems, station=station)
+
+
+def refuse_list(path: Path) -> None:
     if path.suffix.lower() in (".csv", ".xlsx"):
         hint = f"name it in a map that says how its devices are reached: 'lists: [{path.name}]'"
         raise DocumentError.at(Place(Source(str(path))), "this is an I/O list, not a map", hint)
+
+
+def parse_map(
+    source: Source,
+    path: Path,
+    network: Network | None,
+    problems: Problems,
+    *,
+    station: Station | None = None,
+    check_names: bool = True,
+) -> IoMap:
+    """The map that a text would be if it were saved at `path`."""
     earlier = set(problems)
-    tree = read_yaml(path, problems)
+    tree = parse_yaml(source, problems)
     lists = _LISTS.read(tree.find("lists") or Items(), problems) if isinstance(tree, Table) else None
     is_whole = add_lists(lists or [], path.parent, _entries(tree, "devices"), network, problems)
     file = MAP_FILE.read(tree, problems)
@@ -94,8 +120,8 @@ def read_map(path: Path, network: Network | None, problems: Problems) -> IoMap:
     scan = network.scan if network else MILLISECOND
     devices = tuple(spec.device(name, scan, problems) for name, spec in file.devices.items())
     _check_collisions(devices, problems)
-    if network and is_whole:
-        _check_names(tree, network, problems)
+    if network and is_whole and check_names:
+        _check_names(tree, network, WirePlaces(station) if station else None, problems)
     for protocol in PROTOCOLS.values():
         protocol.check(devices, network if is_whole else None, problems)
     warnings = tuple(p for p in problems if p.is_warning and p not in earlier)
@@ -128,7 +154,7 @@ def _entries(node: Node | None, name: str) -> Table:
     return found if isinstance(found, Table) else Table()
 
 
-def _check_names(tree: Node, network: Network, problems: Problems) -> None:
+def _check_names(tree: Node, network: Network, places: WirePlaces | None, problems: Problems) -> None:
     """Hold the map's names against the station's.
 
     Names come from the tree itself, so that an entry with another error does not count as left out.
@@ -152,5 +178,6 @@ def _check_names(tree: Node, network: Network, problems: Problems) -> None:
                 seen.setdefault(name, name.place)
         for lost, element in required.items():
             if lost not in seen:
-                advice = f"add it to a device's {kind}s; it is declared at {element.place}"
+                origin = f"it comes from {places.place_of(lost, element)}; " if places else ""
+                advice = f"{origin}add it to a device's {kind}s, or run '{_UPDATE}'"
                 problems.error(heading or tree.place, f"the map leaves out the {kind} '{lost}'", advice)

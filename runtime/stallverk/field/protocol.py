@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from stallverk.circuits import Network
-from stallverk.documents import Problems
+from stallverk.documents import Problems, Text
 
 from .wiring import Device, DeviceSpec
 
@@ -25,6 +26,22 @@ class Skeleton(NamedTuple):
     output_at: str
 
 
+class AddressRequest(NamedTuple):
+    """A new wire that needs an address on a device. Addresses that are kept for gone wires count as used."""
+
+    name: str
+    is_output: bool
+    device: Device[Any]
+    #: The name and address of the device's wire that is most like it.
+    model: tuple[str, Any] | None
+    #: The addresses of the device's wires in the same direction.
+    own: Sequence[Any]
+    #: Every other address that is used on the same hardware.
+    others: Sequence[Any]
+    #: The map's entries for that hardware.
+    entries: Sequence[Device[Any]]
+
+
 @dataclass(frozen=True)
 class FieldProtocol:
     name: str
@@ -37,3 +54,9 @@ class FieldProtocol:
     check: Callable[[Sequence[Device[Any]], Network | None, Problems], None] = lambda *_: None
     #: Whether it only works between running stations, so that nothing simulates, watches or pulses it.
     joins_stations: bool = False
+    #: Reads an address. Raises `BadValue`.
+    parse_address: Callable[[Text], Any] = str
+    #: Whether two addresses share a terminal.
+    overlap: Callable[[Any, Any], bool] = operator.eq
+    #: An address for a new wire, or None if the device cannot take it.
+    free_address: Callable[[AddressRequest], Any] = lambda _: None

@@ -15,7 +15,7 @@ from stallverk.signalling.line_block.contacts import WIRES, LineBlockContacts
 
 from ..modbus.device import ModbusTcpDevice, ModbusTcpSpec
 from ..opcua.device import OpcUaDevice, OpcUaSpec, url_of
-from ..protocol import FieldProtocol
+from ..protocol import AddressRequest, FieldProtocol
 from ..resolver import parse_host, parse_own_address
 from ..wiring import Device, DeviceSpec
 from .frame import MOST_WIRES, NAME_BYTES
@@ -153,4 +153,21 @@ def check_links(devices: Sequence[Device[Any]], network: Network | None, problem
                 )
 
 
-LINK = FieldProtocol("link", LinkSpec, __package__, check=check_links, joins_stations=True)
+def free_label(request: AddressRequest) -> str | None:
+    """A link takes a new wire only if that belongs to a line block which it already carries."""
+    end, _, relay = request.name.rpartition(".")
+    label, _, way = relay.partition("_")
+    carries = any(w.name.rpartition(".")[0] == end for w in (*request.device.inputs, *request.device.outputs))
+    is_block_wire = label in WIRES and way == ("out" if request.is_output else "in")
+    return label if carries and is_block_wire and label not in request.own else None
+
+
+LINK = FieldProtocol(
+    "link",
+    LinkSpec,
+    __package__,
+    check=check_links,
+    joins_stations=True,
+    parse_address=_label,
+    free_address=free_label,
+)

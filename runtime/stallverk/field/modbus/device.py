@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,16 +11,17 @@ from stallverk.documents.shapes import BOOLEAN, DURATION, RecordOf, Scalar, choi
 from stallverk.system.sockets import format_socket
 from stallverk.system.units import MILLISECOND, SECOND
 
-from ..protocol import FieldProtocol, Skeleton
+from ..protocol import AddressRequest, FieldProtocol, Skeleton
 from ..resolver import parse_host
 from ..wiring import Device, DeviceSpec, Wire
 from .addresses import Address, Area, parse_address
+from .free_addresses import next_address, overlap
+from .notation import warn_of_mixed_notation
 from .profile import Watchdog, WatchdogSpec
 
 # A request that is never answered holds up the next, and a device must be back within a second.
 _LONGEST_DEFAULT_TIMEOUT = 750 * MILLISECOND
 _LONGEST_CONNECT_DELAY = 30 * SECOND
-_FIRST_IN_MANUALS = {Area.DISCRETE: 10001, Area.INPUT: 30001, Area.HOLDING: 40001}
 
 
 @dataclass(frozen=True, slots=True)
@@ -260,14 +260,18 @@ def _check_guards(device: ModbusDevice, problems: Problems) -> None:
             problems.warn(wire.place, message, f"that is not its safe value; wire it {wiring} 'invert'")
 
 
-def warn_of_mixed_notation(spec: DeviceSpec, problems: Problems) -> None:
-    for text in (wire.at for wire in (*spec.inputs.values(), *spec.outputs.values())):
-        for area, first in _FIRST_IN_MANUALS.items():
-            match = re.fullmatch(rf"{area}\s*([0-9]{{5}})(\.[0-9]+)?", text.lower())
-            if match and first <= int(match[1]) < first + 9999:
-                meant = f"for {area} {int(match[1]) - first}, write {match[1]} alone"
-                message = f"'{text}' is address {match[1]} on the wire, not in a manual"
-                problems.warn(text.place, message, f"{meant}; if it is meant, write it in hex")
+def free_address(request: AddressRequest) -> Address | None:
+    """An address that no wire has, and that is neither a watchdog's nor one where an output is read back."""
+    reserved: list[Address] = []
+    offset = 0
+    for entry in (entry for entry in request.entries if isinstance(entry, ModbusDevice)):
+        if entry.read_back_offset:
+            reserved += [wire.address for wire in entry.read_back_wires]
+            offset = entry.read_back_offset if entry is request.device and request.is_output else offset
+        if entry.watchdog:
+            profile = entry.watchdog.profile
+            reserved += [*(step.write for step in profile.writes), *(step.read for step in profile.check)]
+    return next_address(request, Area.COIL if request.is_output else Area.DISCRETE, reserved, offset)
 
 
 WATCHDOG_ADVICE = (
@@ -282,4 +286,7 @@ MODBUS_TCP = FieldProtocol(
     __package__,
     Skeleton(_KEYS, "discrete {number}", "coil {number}"),
     check_shared_registers,
+    parse_address=parse_address,
+    overlap=overlap,
+    free_address=free_address,
 )

@@ -15,7 +15,9 @@ from stallverk.system.units import MILLISECOND, SECOND
 
 from ..protocol import FieldProtocol, Skeleton
 from ..wiring import Device
-from .device import WATCHDOG_ADVICE, ModbusDevice, ModbusSpec
+from .addresses import parse_address
+from .device import WATCHDOG_ADVICE, ModbusDevice, ModbusSpec, free_address
+from .free_addresses import overlap
 
 _STANDARD_BAUD = 19200
 # At the standard speed or above. It is longer in proportion on a slower line.
@@ -135,4 +137,7 @@ MODBUS_RTU = FieldProtocol(
     __package__,
     Skeleton(_KEYS, "discrete {number}", "coil {number}"),
     check_serial_lines,
+    parse_address=parse_address,
+    overlap=overlap,
+    free_address=free_address,
 )

@@ -11,9 +11,10 @@ from stallverk.documents import Problems, Text
 from stallverk.documents.shapes import ListOf, Scalar, choice, integer, key
 from stallverk.system.sockets import format_socket
 
-from ..modbus.addresses import Address, parse_address
-from ..modbus.device import warn_of_mixed_notation
-from ..protocol import HEARTBEAT_ADVICE, FieldProtocol, Skeleton
+from ..modbus.addresses import Address, Area, parse_address
+from ..modbus.free_addresses import next_address, overlap
+from ..modbus.notation import warn_of_mixed_notation
+from ..protocol import HEARTBEAT_ADVICE, AddressRequest, FieldProtocol, Skeleton
 from ..resolver import parse_own_address
 from ..wiring import Device, DeviceSpec, Wire
 
@@ -99,6 +100,10 @@ def check_masters(devices: Iterable[Device[Any]], _network: object, problems: Pr
         ports[device.port].append(device)
 
 
+def free_address(request: AddressRequest) -> Address | None:
+    return next_address(request, Area.DISCRETE if request.is_output else Area.COIL)
+
+
 _HOST = "host: 127.0.0.1    # where Stallverk listens; for a PLC, this machine's address"
 _KEYS = (_HOST, "port: 5020", "# master: 192.168.0.20", HEARTBEAT_ADVICE, "# heartbeat: discrete {count}")
 MODBUS_SERVER = FieldProtocol(
@@ -107,4 +112,7 @@ MODBUS_SERVER = FieldProtocol(
     __package__,
     Skeleton(_KEYS, "coil {number}", "discrete {number}"),
     check_masters,
+    parse_address=parse_address,
+    overlap=overlap,
+    free_address=free_address,
 )

@@ -7,6 +7,7 @@ import re
 import uuid
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from itertools import chain, count
 from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 
@@ -15,7 +16,7 @@ from stallverk.documents.shapes import DURATION, TEXT, Scalar, choice, key
 from stallverk.opcua.login import Login, SecretShape, SecretSpec, SecuritySpec
 from stallverk.system.units import MILLISECOND, SECOND
 
-from ..protocol import HEARTBEAT_ADVICE, FieldProtocol, Skeleton
+from ..protocol import HEARTBEAT_ADVICE, AddressRequest, FieldProtocol, Skeleton
 from ..resolver import parse_host
 from ..wiring import Device, DeviceSpec, Wire
 
@@ -175,7 +176,37 @@ def check_shared_nodes(devices: Iterable[Device[Any]], _network: object, problem
                 problems.error(wire.place, f"{wire.label} shares a node with the output {output.label}", hint)
 
 
+def free_address(request: AddressRequest) -> NodeAddress:
+    """The next element or bit of the model's node, or else a node that is named as the model's is."""
+    like, model = request.model or ("", NodeAddress(2, "s="))
+    used: list[NodeAddress] = [*request.own, *request.others]
+    parts = [address for address in used if address.node == model.node]
+    if model.bit is not None:
+        bit = 1 + max(part.bit or 0 for part in parts if part.element == model.element)
+        # The map does not say how wide the number is, so a bit is added only in a byte that is in use.
+        if bit % 8:
+            return model._replace(bit=bit)
+    if model.element is not None:
+        element = 1 + max(part.element or 0 for part in parts)
+        return model._replace(element=element, bit=None if model.bit is None else 0)
+    head, tail = "s=", ""
+    if like and model.identifier.startswith("s=") and model.identifier[2:].endswith(like):
+        head = model.identifier.removesuffix(like)
+    elif quoted := re.fullmatch(r'(s=.*")[^"]+"', model.identifier):
+        head, tail = quoted[1], '"'
+    names = chain([request.name], (f"{request.name}_{number}" for number in count(2)))
+    # A namespace may be given by its index in one address and by its URI in another.
+    taken = {address.identifier for address in used}
+    return NodeAddress(model.namespace, next(i for n in names if (i := f"{head}{n}{tail}") not in taken))
+
+
 _KEYS = ("url: opc.tcp://127.0.0.1:4841", HEARTBEAT_ADVICE, "# heartbeat: ns=2;s=Heartbeat")
 OPCUA = FieldProtocol(
-    "opcua", OpcUaSpec, __package__, Skeleton(_KEYS, "ns=2;s={name}", "ns=2;s={name}"), check_shared_nodes
+    "opcua",
+    OpcUaSpec,
+    __package__,
+    Skeleton(_KEYS, "ns=2;s={name}", "ns=2;s={name}"),
+    check_shared_nodes,
+    parse_address=parse_node,
+    free_address=free_address,
 )
