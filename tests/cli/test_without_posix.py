@@ -35,6 +35,7 @@ main()
         "check passing-loop --io passing-loop",
         "check --site site.yaml",
         "routes passing-loop",
+        "diff passing-loop sj-65 --old-io passing-loop --new-io sj-65",
         "prove passing-loop",
         "test passing-loop --junit report.xml",
         "draw passing-loop -o plan.svg",
@@ -43,6 +44,7 @@ main()
         "export tags passing-loop",
         "new halt",
         "io skeleton passing-loop --protocol modbus-rtu",
+        "io skeleton sj-65 --update passing-loop -o map.yaml",
     ],
 )
 def test_an_offline_command_needs_nothing_that_only_posix_has(write, tmp_path, command):

@@ -1,0 +1,122 @@
+"""The facts about a station's elements, rules and control table."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import fields
+
+from stallverk.documents import format_duration
+from stallverk.documents.shapes import DURATION
+from stallverk.layout import WAYS, Layout, Leg, TrackEnd, control_table, points_of, sections_of
+from stallverk.station import Line, Station
+
+from .facts import Fact, Facts, yes
+from .version import StationPart
+
+
+def element_facts(station: Station, parts: Sequence[StationPart]) -> Facts:
+    facts: Facts = {}
+    for part in parts:
+        own: Facts = {}
+        if plan := part.station.plan:
+            own = {**_track(plan), **_lineside(plan)}
+        if layout := part.station.layout:
+            own["rules", ""] = _rules(layout)
+        if part.prefix:
+            facts["station", part.prefix[:-1]] = {}
+        facts |= {(noun, f"{part.prefix}{name}".rstrip(".")): values for (noun, name), values in own.items()}
+    if isinstance(station, Line):
+        for side, other in station.facing.items():
+            facts["line block", side.name]["joined to"] = other.name
+    return facts
+
+
+def _metres(length: float | None) -> str:
+    return "" if not length else "full" if length == math.inf else f"{length:.12g} m"
+
+
+def _track(plan: Layout) -> Facts:
+    facts: Facts = {}
+    for name, piece in plan.pieces.items():
+        joins = {side: plan.joins[TrackEnd(name, side)] for side in WAYS[piece.kind]}
+        facts[piece.kind, name] = {
+            "length": _metres(piece.length),
+            "section": piece.section,
+            "drive": ("hand" if piece.by_hand else "motor") if piece.moves else "",
+            "pair": ", ".join(mate for mate in piece.unit if mate != name),
+            "part of slip": piece.slip,
+            **{f"end {side}": str(end) for side, end in joins.items()},
+        }
+    return facts | {("section", name): {} for name in plan.sections if name not in plan.pieces}
+
+
+def _lineside(plan: Layout) -> Facts:
+    facts: Facts = {}
+    for name, signal in plan.signals.items():
+        has_own_overlap = signal.governs_trains and signal.overlap != plan.rules.overlap
+        facts["signal", name] = {
+            "kind": signal.kind,
+            "at": plan.spelling(signal.at),
+            "greens": str(signal.greens) if signal.governs_trains else "",
+            "lamp proving": yes(signal.lamp_proving),
+            "announces": yes(signal.announces),
+            "own overlap": (_metres(signal.overlap) or "0 m") if has_own_overlap else "",
+            "repeats": signal.repeats,
+        }
+    for name, road in plan.level_crossings.items():
+        tracks, approach = frozenset(road.tracks), frozenset(road.approach)
+        facts["level crossing", name] = {"tracks": tracks, "control": road.control, "approach": approach}
+    for name, area in plan.areas.items():
+        facts["area", name] = {"sections": frozenset(area.sections)}
+    for name, block in plan.line_blocks.items():
+        facts["line block", name] = {
+            "at": plan.spelling(block.at),
+            "type": block.type,
+            "entry signal": block.entry,
+            "sections": ", ".join(block.sections),
+            "link_age": format_duration(block.link_age),
+            "turning_time": format_duration(block.turning_time),
+            "through to": block.through,
+        }
+    return facts
+
+
+def _rules(layout: Layout) -> dict[str, Fact]:
+    facts: dict[str, Fact] = {}
+    for rule in (rule for rule in fields(layout.rules) if rule.metadata):
+        value = getattr(layout.rules, rule.name)
+        if rule.metadata["shape"] is DURATION:
+            facts[rule.name] = format_duration(value)
+        elif rule.name == "overlap":
+            facts[rule.name] = _metres(value)
+        else:
+            facts[rule.name] = ("yes" if value else "no") if isinstance(value, bool) else str(value).lower()
+    return facts
+
+
+def table_facts(parts: Sequence[StationPart]) -> Facts:
+    """The control table, and what else a route demands that the printed table has no column for."""
+    facts: Facts = {}
+    for part in parts:
+        if not (layout := part.station.layout):
+            continue
+        for route, row in zip(part.routes, control_table(layout, part.routes), strict=True):
+            ways = route.overlap.ways if route.overlap else ()
+            facts["route", part.prefix + route.name] = {
+                "from": row["from"],
+                "to": row["to"],
+                "kind": row["kind"],
+                "points": ", ".join(f"{name} {side}" for name, side in row["points"].items()),
+                "sections": ", ".join(row["sections"]),
+                "overlap": _way(ways[0]) if ways else "",
+                "swung overlap": frozenset(f"({_way(way)})" for way in ways[1:]),
+                "flank": frozenset(f"{p['name']} {p['state']}" for p in row["flank"]),
+                "greens": str(route.greens) if route.kind == "train" else "",
+                "conflicts": frozenset(row["conflicts"]),
+            }
+    return facts
+
+
+def _way(way: Sequence[Leg]) -> str:
+    return ", ".join([*sections_of(way), *(f"{name} {side}" for name, side in points_of(way).items())])
