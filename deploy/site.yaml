@@ -1,5 +1,6 @@
 # What the service runs. Relative paths start from this file's folder.
-# After a change: stallverk check --site /etc/stallverk/site.yaml && systemctl restart stallverk
+# After an edit of the station or the map: systemctl reload stallverk
+# After a change here: stallverk check --site /etc/stallverk/site.yaml && systemctl restart stallverk
 format: 1
 station: passing-loop            # a file, or a bundled name
 io: passing-loop                 # this map is for `stallverk field`; make yours with `stallverk io skeleton`

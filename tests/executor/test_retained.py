@@ -100,7 +100,6 @@ def test_the_format_of_the_first_release_is_read(load, folder):
         (lambda text: text.replace('"lock"', '"lick"'), STATION, "damaged"),
         (lambda text: "[1]", STATION, "damaged"),
         (lambda text: text.replace('"format": 1', '"format": 2'), STATION, "has format 2"),
-        (str, STATION.replace("drop: free", "drop: free and clear"), "the logic has changed"),
         (str, STATION.replace("halt", "other"), "another station, halt"),
     ],
 )

@@ -18,8 +18,8 @@ class Bench:
         self._storage = None
         if folder:
             descriptor = take_folder(folder)
-            found = read_state(folder, station.name, station.network)
-            self._storage = Storage(folder, descriptor, station.name, found, size)
+            found = read_state(folder, station.name, station.network, station.origin)
+            self._storage = Storage(folder, descriptor, station.name, found, size, station.origin)
         self.executor = Executor(station.network, io_map or IoMap(None, ()), self._storage, **options)
         self.executor.state = "running"
         self.drivers = self.executor.image.drivers
@@ -48,6 +48,15 @@ class Bench:
             self.executor.forces.deliver(name, value, True)
         else:
             self.executor.command(name, value, "tester", time.monotonic_ns())
+
+    def rest(self):
+        """For a layout without a map: tracks are clear, points lie at plus, and outputs are acknowledged."""
+        engine = self.executor.engine
+        for name in engine.network.inputs:
+            self[name] = name.endswith((".clear", ".at_plus", "red.alight"))
+        for name in engine.network.outputs:
+            engine.set(engine.network.numbers[f"{name}.valid"], True)
+        self.scan(3)
 
     def force(self, name, value, who):
         self.executor.force(name, value, who, time.monotonic_ns())

@@ -35,9 +35,9 @@ _FEEDS: dict[_Kind, tuple[str, ...]] = {
 }
 _INSTANCE_KEYS = {"group", "with", "title", "description"}
 _NOT_FOR: dict[_Kind, set[str]] = {
-    "plain": {"with", "title"},
+    "plain": {"with", "title", "carry_over"},
     "latching": {"with", "title", "pick_delay", "drop_delay"},
-    "three-position": {"with", "title", "pick_delay", "drop_delay", "initial", "notice"},
+    "three-position": {"with", "title", "pick_delay", "drop_delay", "initial", "notice", "carry_over"},
 }
 
 
@@ -256,6 +256,7 @@ class Compiler:
             pick_delay=self._delay(spec.pick_delay, name, scope),
             drop_delay=self._delay(spec.drop_delay, name, scope),
             initial=spec.initial,
+            carry_over=spec.carry_over,
             lamp=spec.lamp,
             notice=spec.notice,
             because=circuit(spec.because) if spec.because else True,

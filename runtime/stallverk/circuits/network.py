@@ -53,6 +53,7 @@ class Relay(Element):
     pick_delay: int = 0
     drop_delay: int = 0
     initial: bool = False
+    carry_over: bool = True
     lamp: str = ""
     notice: str = ""
     because: Expr = True

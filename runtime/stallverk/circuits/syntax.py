@@ -42,6 +42,7 @@ class RelaySpec(ElementSpec):
     pick_delay: Text | None = key(TEXT, "How long the feed must be unbroken before it picks.", None)
     drop_delay: Text | None = key(TEXT, "How long the feed must be broken before it drops.", None)
     initial: bool = key(BOOLEAN, "Whether it starts picked.", False)
+    carry_over: bool = key(BOOLEAN, "Whether a latching relay keeps its state over an edit.", True)
     lamp: str = key(choice("white", "red", "green", "yellow"), "Show it as a lamp on the panel.", "")
     notice: str = key(choice("event", "alarm"), "Report its `up` text when it picks.", "")
     because: Formula | None = key(FORMULA, "The notice adds why this circuit is open.", None)

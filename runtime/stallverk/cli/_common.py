@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import getpass
+import os
 import sys
 from typing import Annotated, NoReturn
 
@@ -20,6 +22,14 @@ def refuse(message: str) -> NoReturn:
     """End the command because of how it was called."""
     print(f"stallverk: {message}", file=sys.stderr)
     raise typer.Exit(BAD_INPUT)
+
+
+def user_name() -> str:
+    """Who gives the command, for the journal."""
+    try:
+        return os.environ.get("SUDO_USER") or getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"
 
 
 def counted(number: int, noun: str) -> str:

@@ -20,7 +20,7 @@ def command(
     ] = "",
 ) -> None:
     """Report every error and warning in a station, and in its I/O map."""
-    from ._wired import load_wired
+    from stallverk.field.loading import load_wired
 
     if site:
         from pathlib import Path

@@ -41,9 +41,8 @@ def tags(station: StationArgument, io: _Map = None, output: _Output = "") -> Non
 
 
 def _model(station: str, io: str | None) -> NodeModel:
+    from stallverk.field.loading import load_wired
     from stallverk.panel.opcua.catalogue import station_model
-
-    from ._wired import load_wired
 
     loaded, io_map, _ = load_wired(station, io)
     devices = io_map.devices if io_map else ()

@@ -23,10 +23,9 @@ def command(
 
     from stallverk.documents import BadValue, suggest
     from stallverk.executor.logs import logging_to_stderr
+    from stallverk.field.loading import load_wired
     from stallverk.rig.live_field import live_field
     from stallverk.system.signals import on_stop_signal
-
-    from ._wired import load_wired
 
     loaded, io_map, _ = load_wired(station, io)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ._common import FAILED, StationArgument, refuse
+from ._common import FAILED, StationArgument, refuse, user_name
 
 if TYPE_CHECKING:
     from stallverk.circuits import Network
@@ -197,8 +197,6 @@ def force(
 ) -> None:
     """Force an input of a station that was started with --allow-force, or release it."""
     import asyncio
-    import getpass
-    import os
     import time
     from pathlib import Path
 
@@ -208,10 +206,7 @@ def force(
 
     if name and value not in ("on", "off", "release"):
         refuse(f"say on, off or release after {name}")
-    try:
-        who = os.environ.get("SUDO_USER") or getpass.getuser()
-    except (KeyError, OSError):
-        who = "unknown"
+    who = user_name()
     request = Force(0, name, value != "release", value == "on", who, time.monotonic_ns()) if name else None
     try:
         forces = asyncio.run(ask_console(Path(state), request))
@@ -223,7 +218,7 @@ def force(
 
 
 def _load(station: str, io: str) -> tuple[Network, IoMap]:
-    from ._wired import load_wired
+    from stallverk.field.loading import load_wired
 
     loaded, io_map, _ = load_wired(station, io)
     assert io_map is not None

@@ -23,7 +23,7 @@ def command(
     loaded = load(station)
     try:
         with Journal(state) as journal:
-            outcome = replay(journal, loaded.network, run)
+            outcome = replay(journal, loaded.network, run, loaded.origin)
     except JournalError as error:
         refuse(str(error))
     if not outcome.scans:
@@ -32,6 +32,11 @@ def command(
         refuse(f"the journal has none of the relays of {loaded.name}")
     if outcome.is_edited:
         print("The journal was written by other logic than this.")
+    if outcome.is_upgraded:
+        print("The journal was written with other standard groups; only the documented relays are compared.")
+    if outcome.by_own_logic:
+        runs = ", ".join(map(str, sorted(outcome.by_own_logic)))
+        print(f"A reload changed the logic. Replayed through the logic that it had then: run {runs}.")
     if names := sorted(outcome.unmatched):
         more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
         print(f"Not in both, and so not compared: {', '.join(names[:_MOST_NAMED])}{more}")

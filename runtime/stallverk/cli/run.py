@@ -51,12 +51,12 @@ def command(
     from stallverk.documents import BadValue, Place, Source
     from stallverk.executor.folder import take_folder
     from stallverk.executor.logs import logging_to_stderr
+    from stallverk.executor.rereading import Files
     from stallverk.executor.retained import Storage, read_state
     from stallverk.executor.service import Options, run
     from stallverk.executor.site import Site, load_site, parse_size
+    from stallverk.field.loading import load_wired
     from stallverk.panel.settings import PanelSettings
-
-    from ._wired import load_wired
 
     if not site and not (station and io):
         refuse("give a STATION and --io MAP, or --site FILE")
@@ -79,14 +79,15 @@ def command(
         ).checked()
         storage = None
         if descriptor is not None:
-            found = read_state(Path(state), loaded.name, loaded.network)
-            storage = Storage(Path(state), descriptor, loaded.name, found, size)
+            found = read_state(Path(state), loaded.name, loaded.network, loaded.origin)
+            storage = Storage(Path(state), descriptor, loaded.name, found, size, loaded.origin)
     except BadValue as error:
         refuse(str(error))
-    options = Options(storage, warm, allow_force, at.priority if priority is None else priority)
+    files = Files(station or at.station, io or at.io, panel if panel.is_wanted else None, allow_force)
+    options = Options(storage, warm, at.priority if priority is None else priority)
     with logging_to_stderr():
         for warning in warnings:
             structlog.get_logger().warning("file warning", at=str(warning.place), text=warning.message)
-        is_sound = run(loaded, io_map, panel if panel.is_wanted else None, options)
+        is_sound = run(loaded, io_map, files, options)
     if not is_sound:
         raise typer.Exit(FAILED)

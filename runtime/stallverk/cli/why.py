@@ -95,15 +95,22 @@ def _from_journal(station: str, state: str, at: str, name: str, every_relay: boo
     import math
 
     from stallverk.executor.journal import Journal, JournalError
-    from stallverk.executor.journal.export import parse_time
+    from stallverk.executor.journal.export import parse_time, stamp
+    from stallverk.executor.journal.replay import Outcome
     from stallverk.executor.journal.stretches import read_stretches
     from stallverk.explain import contacts_explained, recall
     from stallverk.station import load
 
-    loaded, when = load(station), parse_time(at) if at else math.inf
+    loaded, when, outcome = load(station), parse_time(at) if at else math.inf, Outcome()
     try:
         with Journal(state) as journal:
-            stretches = read_stretches(journal, loaded, contacts_explained(loaded, name), when)
-            return recall(loaded, stretches, when, every_relay)
+            stretches = read_stretches(journal, loaded, contacts_explained(loaded, name), when, outcome)
+            explainer = recall(loaded, stretches, when, every_relay)
     except JournalError as error:
         refuse(str(error))
+    if outcome.is_upgraded:
+        note = "Other standard groups wrote the journal, so its inputs were scanned through today's."
+        if (found := outcome.difference) and found.time <= when:
+            note += f" They act otherwise from {stamp(found.time)}, first in {found.contact}."
+        print(note, file=sys.stderr)
+    return explainer

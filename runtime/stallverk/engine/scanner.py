@@ -15,7 +15,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from itertools import filterfalse
 
-from stallverk.circuits import COLD, Network, is_hidden, valid
+from stallverk.circuits import COLD, Network, Rung, is_hidden, valid
 from stallverk.documents.memory import without_collection
 
 from .chatter import ChatterDetector
@@ -26,6 +26,7 @@ from .timers import RelayTimers
 _SPARSEST_SWEEP = 20
 # A longer sweep would take seconds to compile, and would not fit a 10 ms scan either.
 _MOST_SWEPT = 30_000
+_MOST_PASSES_TO_SETTLE = 12
 
 
 class Engine:
@@ -200,6 +201,21 @@ class Engine:
         self.values[contact] = bool(value)
         if deadline is not None:
             self._timers.start(contact, deadline)
+
+    def settle(self, rungs: Iterable[Rung]) -> None:
+        """Before the first scan, let the plain ones of these rungs follow their feeds, and no others."""
+        left_out = set(self.network.invariant_contacts)
+        plain = (
+            r for r in rungs if not (r.retained or r.pick_delay or r.drop_delay or r.contact in left_out)
+        )
+        values, feeds, contacts = self.values, self._feeds, [self.network.numbers[r.contact] for r in plain]
+        for _ in range(_MOST_PASSES_TO_SETTLE):
+            is_moving = False
+            for contact in contacts:
+                if (value := feeds[contact]()) is not values[contact]:
+                    values[contact], is_moving = value, True
+            if not is_moving:
+                return
 
     def is_up(self, contact: str) -> bool:
         return self.values[self.network.numbers[contact]]

@@ -30,6 +30,15 @@ class Controls:
         self._down_on_panel: set[str] = set()
         self._down_on_desk: set[str] = set()
 
+    def continue_from(self, old: Controls, kept: Set[str]) -> None:
+        """Take over the buttons that are held. One whose wire is not among `kept` is released at the desk."""
+        buttons = self._network.buttons.keys()
+        self._held_until = {name: until for name, until in old._held_until.items() if name in buttons}
+        self._down_on_panel = old._down_on_panel & buttons
+        on_desk = self._down_on_desk | (old._down_on_desk & kept)
+        for name in (old._down_on_desk | old._down_on_panel) & buttons:
+            self._move(name, self._down_on_desk, name in on_desk)
+
     def command(self, name: str, value: bool, now: int) -> bool:
         """Work a control from the panel. Returns whether that is news, and not a hold or a repeat."""
         if name in self._network.buttons:

@@ -9,31 +9,31 @@ from __future__ import annotations
 
 import asyncio
 import time
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 import structlog
 
 from stallverk.circuits import COLD, Network
-from stallverk.engine import Engine
 from stallverk.explain import Notices
-from stallverk.field import IoMap, Wire
+from stallverk.field import IoMap
 from stallverk.field.protocols import make_drivers
+from stallverk.field.rewiring import DevicePlan, has_other_wires
+from stallverk.station.latches import Latches
 from stallverk.system.clock import sleep_until
 from stallverk.system.units import MILLISECOND, SECOND
 
-from .controls import Controls, Refused
-from .forces import Forces
+from .controls import Refused
 from .image import ProcessImage
-from .inputs import Input
+from .interlocking import Interlocking
 from .journal.recorder import Recorder
-from .outputs import Outputs
 from .reports import Reports
 from .retained import StateWriter, Storage
+from .running_drivers import RunningDrivers
+from .starting import restored_engine, tell_of_start
 from .timing import Statistics
-from .wired_controls import WiredControls
+from .wired_controls import ControlEffects
 
 State = Literal["starting", "running", "tripped"]
 
@@ -43,15 +43,6 @@ _OVERRUN_ALARM_LASTS = 10 * SECOND
 _OLDEST_COMMAND = 3 * SECOND
 
 log = structlog.get_logger()
-
-
-def _restored(network: Network, wired: Set[str], up: Set[str] | None, is_warm: bool) -> Engine:
-    if up is None:
-        return Engine(network, {} if is_warm else None)
-    engine = Engine(network, {rung.contact: rung.contact in up for rung in network.rungs if rung.retained})
-    for name in network.switches:
-        engine.set(network.numbers[name], name in up and name not in wired)
-    return engine
 
 
 def _refuse_if_old(given: int, now: int) -> None:
@@ -70,48 +61,83 @@ class Executor:
         may_force: bool = False,
     ) -> None:
         """With `is_warm`, a start without saved state is as if the initial state had been saved."""
-        self.engine = _restored(network, io_map.wired, storage.found.up if storage else None, is_warm)
-        self.engine.prepare_sweep()
-        self.controls = Controls(self.engine, io_map.wired)
+        found = storage.found if storage else None
+        engine = restored_engine(network, io_map.wired, found, is_warm)
+        engine.prepare_sweep()
         self.reports = Reports()
-        self.forces = Forces(self.engine, self.reports, may_force)
         self.statistics = Statistics()
         self.state: State = "starting"
         #: The invariants that have been false since the start.
         self.violated: list[str] = []
         #: Each is called after every scan with the contacts that changed, and must not wait.
         self.observers: list[Callable[[list[int]], None]] = []
+        #: When the latest scan began.
+        self.scanned_at = 0
         self.state_writer: StateWriter | None = None
         self._journal: Recorder | None = None
-        self._period = network.scan
-        self._notices = Notices(network)
-        self._chatterers = 0
         self._next_overrun_warning = 0
         self._overran_at: int | None = None
         if storage:
-            self._open(storage, io_map.wired)
-        drivers = make_drivers(io_map.devices)
-        self._outputs = Outputs(drivers, self.engine, self.state_writer)
-        saved = None if self.engine.is_up(COLD) else storage.found.positions if storage else {}
-        self._wired = WiredControls(network, io_map, self.controls, self._outputs, self.reports, saved)
-        self.image = ProcessImage(drivers, self._input_of, self._outputs, self.reports)
+            self.state_writer = StateWriter(storage, engine, io_map.wired, self.reports)
+            self._journal = Recorder(storage, engine, self.reports)
+            self._note("start", storage.station)
+            tell_of_start(storage.found, engine, self.reports)
+        is_cold = engine.is_up(COLD) and not (found and found.carried)
+        positions = None if is_cold else found.positions if found else {}
+        wiring = {driver: driver.device for driver in make_drivers(io_map.devices)}
+        effects = ControlEffects(network, io_map)
+        first = Interlocking(engine, wiring, effects, positions, self.state_writer, self.reports, may_force)
+        self._take_up(first, Notices(network))
+        self.image = ProcessImage(list(wiring), first.input_of, first.outputs, self.reports)
+        self._drivers = RunningDrivers(self.image)
 
-    def _open(self, storage: Storage, wired: Set[str]) -> None:
-        self.state_writer = StateWriter(storage, self.engine, wired, self.reports)
-        self._journal = Recorder(
-            storage.folder, storage.station, self.engine, self.reports, storage.journal_size
+    def _take_up(self, interlocking: Interlocking, notices: Notices) -> None:
+        self.interlocking, self._notices, self._chatterers = interlocking, notices, 0
+        self.engine, self.controls, self.forces = (
+            interlocking.engine,
+            interlocking.controls,
+            interlocking.forces,
         )
-        self._note("start", storage.station)
-        if storage.found.up is not None:
-            self.reports.add("info", "warm start", "the saved state is restored", up=len(storage.found.up))
-        elif self.engine.is_up(COLD):
-            cause = storage.found.cause
-            self.reports.add("warning", "cold start", f"cold start: {cause}", cause=cause)
+        self._outputs, self._wired = interlocking.outputs, interlocking.wired_controls
+        self._period = self.engine.network.scan
 
-    def _input_of(self, wire: Wire[Any]) -> Input:
-        if wire.name in self.engine.network.inputs:
-            return Input(wire, partial(self.forces.deliver, wire.name), self.reports)
-        return self._wired.input_of(wire)
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether the next scan has nothing to finish, and no device is on its way in or out."""
+        has_work = self.engine.next_due(self.scanned_at) == self.scanned_at or not self.controls.is_idle
+        return not has_work and self._outputs.is_at_rest and not self._drivers.is_handing_over
+
+    def change_over(
+        self, successor: Interlocking, latches: Latches, notices: Notices, plan: DevicePlan, who: str
+    ) -> None:
+        """Go on with other logic and wires from the next scan. The station must be at rest."""
+        assert self.state_writer
+        assert self._journal
+        active, kept_wires = self._outputs.active(), {wire.name for wire in plan.kept_wires}
+        for driver, device in plan.kept.items():
+            if has_other_wires(driver.device, device):
+                driver.rewire(device, active)
+        self._take_up(successor, notices)
+        self.image.rewire(list(successor.wiring), successor.input_of, successor.outputs)
+        self._drivers.replace(plan.ended)
+        self.state_writer.follow(self.engine, latches, successor.wired, {})
+        self._journal.follow(self.engine, latches.origin.standard, who)
+        kept_devices = {device.name for device in plan.kept.values()}
+        standing = self._standing_alarms([])
+        relays = {self.engine.network.contacts[contact] for contact in standing}
+        is_still_so: dict[str, Callable[[str], bool]] = {
+            "relay": relays.__contains__,
+            "position": self._wired.lacks_positions,
+            "dropped": lambda _: False,
+            **dict.fromkeys(("device", "quality"), kept_devices.__contains__),
+            **dict.fromkeys(("channels", "button"), kept_wires.__contains__),
+        }
+        for alarm in list(self.reports.alarms.values()):
+            if alarm.kind in is_still_so and not is_still_so[alarm.kind](alarm.subject):
+                self.reports.clear_alarm(alarm.kind, alarm.subject)
+        told = {alarm.subject for alarm in self.reports.alarms.values() if alarm.kind == "relay"}
+        self._report([self.engine.network.numbers[name] for name in sorted(relays - told)])
+        self._wired.tell_of_unknown()
 
     def command(self, name: str, value: bool, who: str, given: int) -> None:
         """Work a button or switch on behalf of `who`, who asked at the time `given`. May raise `Refused`."""
@@ -158,14 +184,12 @@ class Executor:
         """Scan until cancelled, or until an internal error. Either way the outputs are written safe."""
         try:
             async with asyncio.TaskGroup() as tasks:
-                for driver in self.image.drivers:
-                    driver.begin()
-                    tasks.create_task(driver.run(), name=driver.device.name)
+                self._drivers.start(tasks)
                 await self._start()
                 await self._cycle()
         finally:
             # A request to stop may come while an internal error is already being dealt with.
-            ending = asyncio.create_task(self._shut_down())
+            ending = asyncio.create_task(self._drivers.shut_down())
             while not ending.done():
                 with suppress(asyncio.CancelledError):
                     await asyncio.shield(ending)
@@ -179,10 +203,10 @@ class Executor:
         log.info("scanning", period_ms=self._period / MILLISECOND)
 
     async def _cycle(self) -> None:
-        period, statistics, loop = self._period, self.statistics, asyncio.get_running_loop()
+        statistics, loop = self.statistics, asyncio.get_running_loop()
         due = time.monotonic_ns()
         while True:
-            began = time.monotonic_ns()
+            began, period = time.monotonic_ns(), self._period
             self._scan(began)
             ended = time.monotonic_ns()
             statistics.lateness.add(began - due)
@@ -199,6 +223,7 @@ class Executor:
     def _scan(self, now: int) -> None:
         engine, image, journal = self.engine, self.image, self._journal
         self.statistics.scans += 1
+        self.scanned_at = now
         if journal:
             journal.begin_scan(self.statistics.scans, now)
         image.sample(now)
@@ -238,9 +263,9 @@ class Executor:
 
     def _standing_alarms(self, changed: list[int]) -> set[int]:
         """The alarm relays that were up before the first scan, and so never picked."""
-        network = self.engine.network
-        alarms = {network.numbers[relay.name] for relay in network.relays if relay.notice == "alarm"}
-        return {contact for contact in alarms if self.engine.values[contact]}.difference(changed)
+        return {contact for contact in self._notices.alarms if self.engine.values[contact]}.difference(
+            changed
+        )
 
     def _report(self, changed: list[int]) -> None:
         add = self.reports.add
@@ -265,13 +290,3 @@ class Executor:
         if now >= self._next_overrun_warning:
             self._next_overrun_warning = now + _BETWEEN_OVERRUN_WARNINGS
             log.warning("overrun", skipped=skipped, overruns=self.statistics.overruns)
-
-    async def _shut_down(self) -> None:
-        drivers = self.image.drivers
-        results = await asyncio.gather(*(driver.shut_down() for driver in drivers), return_exceptions=True)
-        for driver, result in zip(drivers, results, strict=True):
-            if result is not True:
-                cause = repr(result) if result else driver.writing.cause
-                log.error("outputs not confirmed safe", device=driver.device.name, cause=cause)
-        if all(result is True for result in results):
-            log.info("outputs safe")

@@ -52,11 +52,16 @@ def _lock(descriptor: int, path: Path) -> None:
             raise BadValue(f"the state folder {path} cannot be locked: {error.strerror}") from None
 
 
-def keep_aside(path: Path, *companions: str) -> Path:
-    """Give a file a name that nothing will use again. `companions` are endings of files that go with it."""
+def name_aside(path: Path) -> Path:
+    """A name for an old version of a file, which nothing will use again."""
     stamp = time.strftime("%Y%m%dT%H%M%SZ", time.gmtime())
     names = (f"{path.stem}.{stamp}{f'-{n}' if n else ''}.old{path.suffix}" for n in itertools.count())
-    kept = next(candidate for candidate in map(path.with_name, names) if not os.path.lexists(candidate))
+    return next(candidate for candidate in map(path.with_name, names) if not os.path.lexists(candidate))
+
+
+def keep_aside(path: Path, *companions: str) -> Path:
+    """Move a file out of the way. `companions` are endings of files that go with it."""
+    kept = name_aside(path)
     for ending in companions:
         with suppress(FileNotFoundError):
             os.rename(f"{path}{ending}", f"{kept}{ending}")

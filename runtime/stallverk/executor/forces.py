@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
+
 from stallverk.circuits import valid
 from stallverk.documents import suggest
 from stallverk.engine import Engine
@@ -20,6 +22,17 @@ class Forces:
         self._engine, self._reports = engine, reports
         self._delivered: dict[str, tuple[bool, bool]] = {}
 
+    def continue_from(self, old: Forces, kept: Set[str]) -> None:
+        """Take over the forces. An input whose wire is not among `kept` is not valid until it is read."""
+        self.values = dict(old.values)
+        self._delivered = {name: reading for name, reading in old._delivered.items() if name in kept}
+        for name in self._engine.network.inputs.keys() - kept:
+            self.deliver(name, False, False)
+
+    def check_allowed(self) -> None:
+        if not self.is_allowed:
+            raise Refused("the station was not started with --allow-force")
+
     def deliver(self, name: str, value: bool, is_valid: bool) -> None:
         """An input, as its device has it."""
         self._delivered[name] = (value, is_valid)
@@ -29,8 +42,7 @@ class Forces:
     def force(self, name: str, value: bool | None, who: str) -> bool:
         """Force an input, or with None release it. Returns whether that is news. May raise `Refused`."""
         network = self._engine.network
-        if not self.is_allowed:
-            raise Refused("the station was not started with --allow-force")
+        self.check_allowed()
         if name not in network.inputs:
             raise Refused(f"{name} is not an input; {suggest(name, network.inputs)}".removesuffix("; "))
         if self.values.get(name) == value:

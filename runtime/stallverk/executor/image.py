@@ -28,9 +28,11 @@ class DeviceInputs:
     def __init__(self, driver: Driver, input_of: Callable[[Wire[Any]], Input], reports: Reports) -> None:
         self.driver = driver
         self._reports = reports
-        self._inputs = list(map(input_of, driver.device.inputs))
-        self._by_channel = {channel: each for each in self._inputs for channel in each.channels}
+        self._inputs: list[Input] = []
         self._unsettled: list[Input] = []
+        self.rewire(input_of)
+        #: Whether it is new in a running station, and has neither answered nor gone stale.
+        self.is_joining = False
         #: Whether the inputs and the outputs are fresh, as of the last scan.
         self.state: tuple[bool | None, bool | None] = (None, None)
         #: Why it is stale, while it is.
@@ -43,6 +45,19 @@ class DeviceInputs:
         self._latest = ("", 0)
         #: How many lapses of its inputs and of its outputs the scans know of.
         self._lapses = (0, 0)
+
+    def rewire(self, input_of: Callable[[Wire[Any]], Input]) -> None:
+        """Follow the device's present wires. Those that it had before go on as they were."""
+        before = {each.wire: each for each in self._inputs}
+        self._inputs = list(map(input_of, self.driver.device.inputs))
+        self._unsettled = self._inputs
+        for each in self._inputs:
+            if each.wire in before:
+                each.continue_from(before[each.wire])
+        self._by_channel = {channel: each for each in self._inputs for channel in each.channels}
+
+    def is_decided(self, now: int) -> bool:
+        return not self.driver.is_starting and None not in self.freshness(now)
 
     def freshness(self, now: int) -> tuple[bool | None, bool | None]:
         driver, device = self.driver, self.driver.device
@@ -146,14 +161,30 @@ class ProcessImage:
         reports: Reports,
     ) -> None:
         self.drivers = drivers
-        self._outputs = outputs
+        self._outputs, self._reports = outputs, reports
+        #: The drivers that wait for their bus, and are not running yet.
+        self.waiting: set[Driver] = set()
         self._devices = [DeviceInputs(driver, input_of, reports) for driver in drivers]
         self._sampled: int | None = None
         self._suspended = time_suspended()
 
+    def rewire(
+        self, drivers: Sequence[Driver], input_of: Callable[[Wire[Any]], Input], outputs: Outputs
+    ) -> None:
+        before = {each.driver: each for each in self._devices}
+        self.drivers, self._outputs, self._devices = drivers, outputs, []
+        for driver in drivers:
+            if each := before.get(driver):
+                each.rewire(input_of)
+            else:
+                each = DeviceInputs(driver, input_of, self._reports)
+                each.is_joining = True
+                self.waiting.add(driver)
+            self._devices.append(each)
+
     def is_decided(self, now: int) -> bool:
         """Whether every device has answered or gone stale."""
-        return all(not each.driver.is_starting and None not in each.freshness(now) for each in self._devices)
+        return all(each.is_decided(now) for each in self._devices)
 
     @property
     def stale(self) -> list[str]:
@@ -179,6 +210,10 @@ class ProcessImage:
         self._sampled, self._suspended = now, self._suspended + slept
         for each in self._devices:
             driver, was_acknowledging = each.driver, each.state[1]
+            if each.is_joining:
+                if driver in self.waiting or not each.is_decided(now):
+                    continue
+                each.is_joining = False
             if pause > driver.device.stale_after:
                 # Anything may have happened meanwhile, however quickly the device answers now.
                 cause = f"the scan was held up for {format_duration(pause - pause % MILLISECOND)}"

@@ -38,6 +38,11 @@ class Input:
         self._rose: int | None = None
         self._split: int | None = None
 
+    def continue_from(self, old: Input) -> None:
+        """Take over from an input on the same wire."""
+        self.channels, self._value, self._is_settled = old.channels, old._value, old._is_settled
+        self._is_split, self._rose, self._split = old._is_split, old._rose, old._split
+
     def review(self, now: int, read: int | None) -> bool:
         """Pass on what the channels say now.
 

@@ -155,6 +155,20 @@ class Settle(NamedTuple):
     ticket: int
 
 
+class Reload(NamedTuple):
+    """From the command line only."""
+
+    who: str
+
+
+class Reloaded(NamedTuple):
+    """What came of a `Reload`, with the command's exit status."""
+
+    status: int
+    text: str
+    warnings: str = ""
+
+
 ToPanel = (
     Snapshot
     | Changes
@@ -167,8 +181,9 @@ ToPanel = (
     | AlarmChange
     | Timers
     | Backlog
+    | Reloaded
 )
-ToExecutor = Ready | Alive | Command | Force | Settle
+ToExecutor = Ready | Alive | Command | Force | Settle | Reload
 
 _TO_PANEL = {kind.__name__: kind for kind in get_args(ToPanel)}
 _TO_EXECUTOR = {kind.__name__: (kind, list(get_type_hints(kind).values())) for kind in get_args(ToExecutor)}

@@ -8,11 +8,13 @@ same goes for outputs that have been withheld for a switch whose position was no
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
 
 from stallverk.circuits import valid
 from stallverk.engine import Engine
 from stallverk.field.driver import Driver
+from stallverk.field.wiring import Device
 
 from .retained import StateWriter
 
@@ -23,17 +25,23 @@ MOST_SCANS_TO_SETTLE = 12
 class Outputs:
     """The station's outputs. They are safe until the first `drive`, and for good after `trip`."""
 
-    def __init__(self, drivers: Sequence[Driver], engine: Engine, state_writer: StateWriter | None) -> None:
-        self._drivers, self._engine, self._state_writer = drivers, engine, state_writer
+    def __init__(
+        self, wiring: Mapping[Driver, Device[Any]], engine: Engine, state_writer: StateWriter | None
+    ) -> None:
+        self._drivers, self._engine, self._state_writer = list(wiring), engine, state_writer
         network = engine.network
-        self._wires = {network.numbers[w.name]: (d, w) for d in drivers for w in d.device.outputs}
-        self._contacts = {d: [network.numbers[w.name] for w in d.device.outputs] for d in drivers}
+        self._wires = {
+            network.numbers[w.name]: (d, w) for d, device in wiring.items() for w in device.outputs
+        }
+        self._contacts = {
+            d: [network.numbers[w.name] for w in device.outputs] for d, device in wiring.items()
+        }
         self._guards = {
             contact: network.numbers[valid(wire.name)]
             for contact, (_, wire) in self._wires.items()
             if wire.name in network.outputs
         }
-        self._heartbeats = [driver.heartbeat for driver in drivers if driver.heartbeat]
+        self._heartbeats = [driver.heartbeat for driver in wiring if driver.heartbeat]
         self._acknowledging: set[Driver] = set()
         #: The version of the state that each output is waiting for.
         self._held: dict[int, int] = {}
@@ -43,7 +51,35 @@ class Outputs:
         self._withheld: dict[Hashable, set[int]] = {}
         #: Outputs that are kept safe until the logic is at rest, each with the most scans left to wait.
         self._settling: dict[int, int] = {}
+        #: When each output was last set safe.
+        self._fell: dict[int, int] = {}
         self._is_driven = self._is_tripped = False
+
+    def continue_from(self, old: Outputs) -> None:
+        for driver in self._drivers:
+            self.set_acknowledging(driver, driver in old._acknowledging)
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether no output waits for the disk or for the logic."""
+        return self._is_driven and not (self._held or self._settling or self._denied)
+
+    def active(self) -> dict[str, bool]:
+        """While it is at rest: the outputs that are away from their safe values."""
+        values = self._engine.values
+        away = (wire for contact, (_, wire) in self._wires.items() if values[contact] != wire.safe)
+        return {wire.name: not wire.safe for wire in away if not self.is_withheld(wire.name)}
+
+    def has_just_fallen(self, name: str, now: int) -> bool:
+        """Whether a device that acknowledges may still lack the output's safe value. Two rounds cover it."""
+        contact = self._engine.network.numbers[name]
+        return (
+            contact in self._fell
+            and now - self._fell[contact] < 2 * self._wires[contact][0].device.stale_after
+        )
+
+    def is_withheld(self, name: str) -> bool:
+        return self._is_withheld(self._engine.network.numbers[name])
 
     def set_acknowledging(self, driver: Driver, is_acknowledging: bool) -> None:
         (self._acknowledging.add if is_acknowledging else self._acknowledging.discard)(driver)
@@ -93,6 +129,7 @@ class Outputs:
                 or self._is_withheld(contact)
             ):
                 self._held.pop(contact, None)
+                self._fell[contact] = now
                 driver.set_output(wire.name, wire.safe)
             else:
                 self._held.setdefault(contact, version)

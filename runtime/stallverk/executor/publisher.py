@@ -32,6 +32,7 @@ class Publisher:
         self._transport = writer.transport
         self.is_ready = False
         self._in_step = False
+        self._is_ended = asyncio.Event()
         self._silence = 0
         self._results: list[messages.Result] = []
         #: Each result that waits for the disk, with the version of the state after its scan.
@@ -49,7 +50,9 @@ class Publisher:
         executor.observers.append(self._scanned)
         executor.reports.listeners.append(self._send)
         executor.reports.alarm_listeners.append(self._alarm_changed)
-        tasks = [asyncio.create_task(self._listen()), asyncio.create_task(self._show_life())]
+        tasks = [
+            asyncio.create_task(job) for job in (self._listen(), self._show_life(), self._wait_for_end())
+        ]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             return done.pop().result()
@@ -60,6 +63,14 @@ class Publisher:
             executor.reports.listeners.remove(self._send)
             executor.reports.alarm_listeners.remove(self._alarm_changed)
             executor.controls.release_all()
+
+    def end(self) -> None:
+        """Send nothing more, and let `serve` return."""
+        self._is_ended.set()
+
+    async def _wait_for_end(self) -> str:
+        await self._is_ended.wait()
+        return "the station has changed"
 
     async def _listen(self) -> str:
         while True:
@@ -188,5 +199,5 @@ class Publisher:
     def _send(self, message: messages.ToPanel) -> None:
         if self._transport.is_closing() or self._transport.get_write_buffer_size() > _MOST_UNSENT:
             self._in_step = False
-        if self._in_step:
+        if self._in_step and not self._is_ended.is_set():
             self._transport.write(messages.encode(message))

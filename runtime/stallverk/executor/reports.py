@@ -31,7 +31,7 @@ class Report(NamedTuple):
 class Alarm(NamedTuple):
     """A fault that lasts. `since` is the wall clock's time at which it was raised."""
 
-    #: relay, device, quality, channels, button, position, invariant, overrun, force, disk or journal.
+    #: Such as relay, device, invariant, overrun, force, disk, journal or dropped.
     kind: str
     #: The name of the relay, device, invariant or input, for the kinds that have one.
     subject: str

@@ -10,10 +10,12 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import shutil
 import threading
 import time
 from collections import deque
 from collections.abc import Iterable, Mapping, Set
+from contextlib import suppress
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -21,9 +23,12 @@ from typing import Any, NamedTuple
 from stallverk.circuits import Network
 from stallverk.documents import BadValue, format_duration
 from stallverk.engine import Engine
+from stallverk.signalling.migrations import FIRST_VERSION
+from stallverk.station.latches import Carried, Latches, Mark, Saved
+from stallverk.station.origin import NO_ORIGIN, Origin
 from stallverk.system.units import SECOND
 
-from .folder import keep_aside
+from .folder import keep_aside, name_aside
 from .reports import Reports
 
 FILE = "state.json"
@@ -42,6 +47,10 @@ class LoadedState(NamedTuple):
     cause: str = ""
     #: The wired switches whose positions were known.
     positions: Mapping[str, bool] = MappingProxyType({})
+    #: What became of the state, if other logic had saved it.
+    carried: Carried | None = None
+    #: What edits have dropped since the last reload, each with its cause.
+    dropped: Mapping[str, str] = MappingProxyType({})
 
 
 class Storage(NamedTuple):
@@ -53,13 +62,14 @@ class Storage(NamedTuple):
     station: str
     found: LoadedState
     journal_size: int
+    origin: Origin = NO_ORIGIN
 
 
 def _checksum(state: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
 
 
-def _read(path: Path, station: str, network: Network) -> LoadedState:
+def _read(path: Path, station: str, network: Network, origin: Origin) -> LoadedState:
     try:
         state = json.loads(path.read_bytes())
         checksum = state.pop("sha256", None)
@@ -69,10 +79,8 @@ def _read(path: Path, station: str, network: Network) -> LoadedState:
             cause = "the saved state is damaged"
         elif state["station"] != station:
             cause = f"the saved state is that of another station, {state['station']}"
-        elif state["logic"] != network.fingerprint:
-            cause = "the logic has changed since the state was saved"
         else:
-            return LoadedState(frozenset(state["up"]), positions=dict(state.get("wired", {})))
+            return _for_network(state, network, origin)
     except OSError as error:
         cause = f"the saved state cannot be read ({str(error.strerror).lower()})"
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
@@ -80,36 +88,56 @@ def _read(path: Path, station: str, network: Network) -> LoadedState:
     return LoadedState(None, cause)
 
 
-def read_state(folder: Path, station: str, network: Network) -> LoadedState:
+def _for_network(state: dict[str, Any], network: Network, origin: Origin) -> LoadedState:
+    positions, dropped = dict(state.get("wired", {})), dict(state.get("dropped", {}))
+    # A switch that was wired keeps its position, also if it is now on the panel.
+    up = frozenset(state["up"]).union(name for name, is_on in positions.items() if is_on)
+    positions = {name: is_on for name, is_on in positions.items() if name in network.switches}
+    if state["logic"] == network.fingerprint:
+        return LoadedState(up, positions=positions, dropped=dropped)
+    marks = {name: Mark(*mark) for name, mark in state["relays"].items()} if "relays" in state else None
+    saved = Saved(up, marks, state.get("source", ""), state.get("standard", FIRST_VERSION))
+    carried = Latches(network, origin).carry(saved)
+    return LoadedState(frozenset(carried.up), "", positions, carried, dropped | carried.dropped)
+
+
+def read_state(folder: Path, station: str, network: Network, origin: Origin = NO_ORIGIN) -> LoadedState:
     """Load the saved state. An unusable file is renamed and kept; raises `BadValue` if that fails."""
     path = folder / FILE
     if not os.path.lexists(path):
         return LoadedState(None, f"there is no saved state in {folder}")
-    if (found := _read(path, station, network)).up is not None:
+    if (found := _read(path, station, network, origin)).up is not None:
         # A kill during a sync leaves a newer state that is whole, and that a panel may have shown.
-        newer = _read(folder / _NEW_FILE, station, network)
-        return found if newer.up is None else newer
+        if (newer := _read(folder / _NEW_FILE, station, network, origin)).up is not None:
+            found, path = newer, folder / _NEW_FILE
+        if found.carried and found.carried.needs_start_up_lock:
+            with suppress(OSError):  # a full disk has an alarm of its own
+                shutil.copyfile(path, name_aside(folder / FILE))
+        return found
     try:
         return LoadedState(None, f"{found.cause}; it is kept as {keep_aside(path)}")
     except OSError as error:
         raise BadValue(f"{found.cause}, and {path} cannot be renamed: {error.strerror}") from None
 
 
+class _Version(NamedTuple):
+    number: int
+    head: dict[str, object]
+    latches: Latches
+    up: set[str]
+    positions: dict[str, bool]
+
+
 class StateWriter:
     """Saves the retained state. `version` is that in the engine, and `saved` the newest on disk."""
 
     def __init__(self, storage: Storage, engine: Engine, wired: Set[str], reports: Reports) -> None:
-        network = engine.network
         self.version = self.saved = 0
         #: Whether the disk refuses the state, or has taken too long over it.
         self.is_failing = False
-        self._folder, self._values, self._reports = storage.descriptor, engine.values, reports
-        self._head = {"format": FORMAT, "station": storage.station, "logic": network.fingerprint}
-        kept = [rung.contact for rung in network.rungs if rung.retained]
-        kept += [name for name in network.switches if name not in wired]
-        self._names = {network.numbers[name]: str(name) for name in kept}
-        self._up: set[str] = set()
-        self._newest: tuple[int, list[str], dict[str, bool]] = (0, [], {})
+        self._folder, self._station, self._reports = storage.descriptor, storage.station, reports
+        self.follow(engine, Latches(engine.network, storage.origin), wired, storage.found.dropped)
+        self._newest = _Version(0, self._head, self.latches, set(), {})
         self._unsaved: deque[tuple[int, int]] = deque()
         self._fault = self._reported = ""
         self._took = 0
@@ -118,14 +146,27 @@ class StateWriter:
         self._thread = threading.Thread(target=self._save_versions, name="state", daemon=True)
         self._thread.start()
 
+    def follow(self, engine: Engine, latches: Latches, wired: Set[str], dropped: Mapping[str, str]) -> None:
+        """Save the state of this engine, from its next scan on."""
+        network, origin = engine.network, latches.origin
+        self.latches, self._values = latches, engine.values
+        self._head: dict[str, object] = {"format": FORMAT, "station": self._station}
+        self._head |= {"logic": network.fingerprint, "source": origin.source, "standard": origin.standard}
+        if dropped:
+            self._head["dropped"] = dict(dropped)
+        kept = [*latches.marks, *(name for name in network.switches if name not in wired)]
+        self._names = {network.numbers[name]: str(name) for name in kept}
+        #: The latching relays and the panel's switches that are up.
+        self.up = {name for contact, name in self._names.items() if self._values[contact]}
+
     def scanned(self, changed: Iterable[int], now: int, positions: Mapping[str, bool]) -> None:
         """Note a scan's changes. Nothing is saved before the first, which sets the start-up lock."""
-        moved = self._names.keys() & changed if self.version else self._names
-        if moved or not self.version or positions != self._newest[2]:
+        moved, newest = self._names.keys() & changed, self._newest
+        if moved or not self.version or positions != newest.positions or self._head is not newest.head:
             for contact in moved:
-                (self._up.add if self._values[contact] else self._up.discard)(self._names[contact])
+                (self.up.add if self._values[contact] else self.up.discard)(self._names[contact])
             self.version += 1
-            self._newest = (self.version, list(self._up), dict(positions))
+            self._newest = _Version(self.version, self._head, self.latches, set(self.up), dict(positions))
             if self.is_failing and len(self._unsaved) > 1:
                 self._unsaved.pop()
             self._unsaved.append((self.version, now))
@@ -161,22 +202,23 @@ class StateWriter:
         while True:
             self._wake.wait()
             self._wake.clear()
-            while (newest := self._newest)[0] > self.saved:
+            while (newest := self._newest).number > self.saved:
                 try:
                     began = time.monotonic_ns()
-                    self._write(newest[1], newest[2])
+                    self._write(newest)
                     self._took = time.monotonic_ns() - began
-                    self._fault, self.saved = "", newest[0]
+                    self._fault, self.saved = "", newest.number
                 except OSError as error:
                     self._fault = str(error.strerror or error).lower()
                     time.sleep(_SECONDS_BETWEEN_TRIES)
             if self._is_closing:
                 return
 
-    def _write(self, up: list[str], positions: dict[str, bool]) -> None:
-        state = {**self._head, "saved": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()), "up": sorted(up)}
-        if positions:
-            state["wired"] = positions
+    def _write(self, version: _Version) -> None:
+        state = {**version.head, "saved": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())}
+        state |= {"up": sorted(version.up), "relays": version.latches.saved(version.up).marks}
+        if version.positions:
+            state["wired"] = version.positions
         text = json.dumps({**state, "sha256": _checksum(state)}, ensure_ascii=False).encode(
             errors="backslashreplace"
         )

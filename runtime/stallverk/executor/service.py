@@ -5,27 +5,30 @@ from __future__ import annotations
 import asyncio
 import gc
 import os
-import pickle
 import sys
 import time
-from pathlib import Path
-from typing import NamedTuple
+from collections.abc import Callable, Coroutine, Iterable
+from functools import partial
+from typing import Any, NamedTuple
 
 import structlog
 
 from stallverk.field import IoMap
 from stallverk.field.claims import BusClaims
 from stallverk.field.readings import share_readings
+from stallverk.field.rewiring import DevicePlan
 from stallverk.station import Station
+from stallverk.station.origin import Origin
 from stallverk.system.clock import precise_loop
 from stallverk.system.notify import Notifier
 from stallverk.system.signals import on_stop_signal
 
 from .console import serve_console
 from .cycle import Executor
-from .messages import Setup
+from .reload import Reloader
+from .rereading import Compiled, Files
 from .retained import Storage
-from .supervisor import supervise_panel
+from .supervisor import PanelSupervisor
 
 _PANEL_MODULE = "stallverk.panel"
 # How long the log's thread may keep the interpreter from the scan. The default is half a 10 ms period.
@@ -34,30 +37,33 @@ _LONGEST_STATUS = 300
 
 log = structlog.get_logger()
 
+Job = Callable[[], Coroutine[Any, Any, None]]
+
 
 class Options(NamedTuple):
     storage: Storage | None = None
     is_warm: bool = False
-    may_force: bool = False
     #: The scan's real-time priority, or 0.
     priority: int = 0
 
 
-def run(station: Station, io_map: IoMap, panel: object, options: Options) -> bool:
+def run(station: Station, io_map: IoMap, files: Files, options: Options) -> bool:
     """Scan until a signal says stop. False if an invariant was violated or an internal error ended it."""
-    setup = None
-    if panel:
-        wired = {wire.name: device.name for device in io_map.devices for wire in device.inputs}
-        setup = pickle.dumps(Setup(station, wired, panel, options.may_force), pickle.HIGHEST_PROTOCOL)
     devices = {device.name: device.endpoint for device in io_map.devices}
     log.info("starting", station=station.name, devices=devices)
-    if options.may_force:
+    if files.may_force:
         log.warning("forcing allowed", effect="maintainers can overrule any input")
-    claims = BusClaims(io_map.devices)
-    for device in claims.shared:
-        cause = "another station or a pulse on this machine writes to it too"
-        log.warning("device shared", device=device.name, at=device.endpoint, cause=cause)
-    executor = Executor(station.network, io_map, options.storage, options.is_warm, options.may_force)
+    buses = _Buses(io_map)
+    executor = Executor(station.network, io_map, options.storage, options.is_warm, files.may_force)
+    jobs: list[Job] = [executor.run, partial(buses.share_readings, executor)]
+    reloader = Reloader(executor, files, station.name)
+    reloader.listeners.append(buses.follow)
+    if files.panel:
+        panel = PanelSupervisor(executor, _PANEL_MODULE, files.panel_setup(station, io_map))
+        reloader.listeners.append(_panel_follower(panel, station.origin, io_map))
+        jobs.append(panel.run)
+    if options.storage:
+        jobs.append(partial(serve_console, executor, options.storage.folder, reloader.reload))
     notifier = Notifier()
     if notifier.is_wanted:
         executor.observers.append(lambda _: _notify(notifier, executor))
@@ -65,14 +71,62 @@ def run(station: Station, io_map: IoMap, panel: object, options: Options) -> boo
     sys.setswitchinterval(_SWITCH_SECONDS)
     if options.priority:
         _raise_priority(options.priority)
-    console = options.storage.folder if options.storage and options.may_force else None
     with asyncio.Runner(loop_factory=precise_loop) as runner:
-        is_sound = runner.run(_serve(executor, claims, setup, console, notifier))
+        is_sound = runner.run(_serve(jobs, notifier))
     executor.close()
-    claims.close()
+    buses.claims.close()
     counts = executor.statistics
     log.info("stopped", scans=counts.scans, overruns=counts.overruns, **counts.percentiles())
     return is_sound and not executor.violated
+
+
+class _Buses:
+    """The station's marks on its buses, through which `io watch` reads."""
+
+    def __init__(self, io_map: IoMap) -> None:
+        self._has_changed = asyncio.Event()
+        self._claim(io_map)
+
+    def _claim(self, io_map: IoMap) -> None:
+        self._io_map, self.claims = io_map, BusClaims(io_map.devices)
+        for device in self.claims.shared:
+            cause = "another station or a pulse on this machine writes to it too"
+            log.warning("device shared", device=device.name, at=device.endpoint, cause=cause)
+
+    def follow(self, compiled: Compiled, plan: DevicePlan) -> None:
+        if plan.begun or plan.ended:
+            self._io_map = compiled.io_map
+            self._has_changed.set()
+
+    async def share_readings(self, executor: Executor) -> None:
+        while True:
+            async with asyncio.TaskGroup() as tasks:
+                sharing = tasks.create_task(share_readings(self.claims, executor.image.drivers, "station"))
+                await self._has_changed.wait()
+                sharing.cancel()
+            self._has_changed.clear()
+            self.claims.close()
+            self._claim(self._io_map)
+
+
+def _panel_follower(
+    panel: PanelSupervisor, origin: Origin, io_map: IoMap
+) -> Callable[[Compiled, object], None]:
+    """The panel is only started anew by a reload that changes what it shows."""
+
+    def shown(origin: Origin, io_map: IoMap) -> object:
+        devices = [(d.name, d.endpoint, {wire.name for wire in d.inputs}) for d in io_map.devices]
+        return origin.source, origin.standard, devices
+
+    before = shown(origin, io_map)
+
+    def follow(compiled: Compiled, _plan: object) -> None:
+        nonlocal before
+        if (now := shown(compiled.origin, compiled.io_map)) != before:
+            before = now
+            panel.replace(compiled.panel_setup)
+
+    return follow
 
 
 def _notify(notifier: Notifier, executor: Executor) -> None:
@@ -94,9 +148,7 @@ def _raise_priority(priority: int) -> None:
         log.info("real-time priority", priority=priority)
 
 
-async def _serve(
-    executor: Executor, claims: BusClaims, setup: bytes | None, console: Path | None, notifier: Notifier
-) -> bool:
+async def _serve(jobs: Iterable[Job], notifier: Notifier) -> bool:
     loop = asyncio.get_running_loop()
     stop = asyncio.Event()
     faults: list[BaseException | None] = []
@@ -114,12 +166,7 @@ async def _serve(
     on_stop_signal(ask_to_stop)
     loop.set_exception_handler(on_fault)
 
-    tasks = [asyncio.create_task(executor.run())]
-    tasks.append(asyncio.create_task(share_readings(claims, executor.image.drivers, "station")))
-    if setup:
-        tasks.append(asyncio.create_task(supervise_panel(executor, _PANEL_MODULE, setup)))
-    if console:
-        tasks.append(asyncio.create_task(serve_console(executor, console)))
+    tasks = [asyncio.create_task(job()) for job in jobs]
     for task in tasks:
         task.add_done_callback(lambda _: stop.set())
     await stop.wait()

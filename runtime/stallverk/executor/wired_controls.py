@@ -10,7 +10,7 @@ outputs that the other position could bring to their safe values are then kept t
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from functools import partial
 from typing import Any
 
@@ -25,69 +25,88 @@ from .outputs import Outputs
 from .reports import Reports
 
 
+class ControlEffects:
+    """What the circuits let each wired control do to the outputs."""
+
+    def __init__(self, network: Network, io_map: IoMap) -> None:
+        self.network = network
+        wires = [(w, d.name) for d in io_map.devices for w in d.inputs if w.name not in network.inputs]
+        self.device_of = {wire.name: device for wire, device in wires}
+        #: The controls that keep their position while they cannot be read.
+        self.kept: set[str] = set()
+        #: For each kept control with two channels, the outputs that each position could make safe.
+        self.restricted: dict[Move, list[str]] = {}
+        if wires:
+            self._influence = Influence(network)
+            self._safe = {wire.name: wire.safe for device in io_map.devices for wire in device.outputs}
+            self._freeing = self._influence.causes((name, not value) for name, value in self._safe.items())
+            self.kept = set(filter(self._is_kept, self.device_of))
+        for name in (wire.name for wire, _ in wires if wire.complement and wire.name in self.kept):
+            for move in ((name, False), (name, True)):
+                self.restricted[move] = self.made_safe_by([move])
+
+    def made_safe_by(self, moves: Iterable[Move]) -> list[str]:
+        effects = self._influence.effects(moves)
+        return [name for name, value in self._safe.items() if (name, value) in effects]
+
+    def can_only_protect(self, name: str) -> bool:
+        return (name, False) in self._freeing and (name, True) not in self._freeing
+
+    def _is_kept(self, name: str) -> bool:
+        if name in self.network.switches:
+            return (name, False) in self._freeing or (name, True) not in self._freeing
+        return self.can_only_protect(name)
+
+
 class WiredControls:
     def __init__(
         self,
-        network: Network,
-        io_map: IoMap,
+        effects: ControlEffects,
         controls: Controls,
         outputs: Outputs,
         reports: Reports,
         saved: Mapping[str, bool] | None,
     ) -> None:
-        """`saved` has the wired switches' positions before a restart. It is None in a cold start."""
-        self._network, self._controls, self._outputs, self._reports = network, controls, outputs, reports
-        self._device_of = {
-            wire.name: device.name
-            for device in io_map.devices
-            for wire in device.inputs
-            if wire.name not in network.inputs
-        }
-        self._kept: set[str] = set()
+        """`saved` has the positions from before a restart or a reload. It is None in a cold start."""
+        self._network, self._controls, self._outputs = effects.network, controls, outputs
+        self._device_of, self._kept, self._restricted = effects.device_of, effects.kept, effects.restricted
+        self._reports = reports
         #: The known positions of the kept switches, for the retained state.
         self.positions: dict[str, bool] = {}
         #: For each device, its kept controls whose position has never been known.
         self._unknown: dict[str, set[str]] = {}
-        #: For each kept control with two channels, the outputs that each position could make safe.
-        self._restricted: dict[Move, list[str]] = {}
         self._contradicted: set[str] = set()
         #: The buttons that count when they are down.
         self._seen_released: set[str] = set()
         self._ignored: set[str] = set()
-        if self._device_of:
-            self._study_circuits(io_map, saved or {})
-            # Logic that keeps no state and knows no cold start has no restart to tell from a first start.
-            if saved is None and not any(COLD in contacts_of(rung.feed) for rung in network.rungs):
-                self._seen_released = set(self._device_of)
-
-    def _study_circuits(self, io_map: IoMap, saved: Mapping[str, bool]) -> None:
-        influence = Influence(self._network)
-        safe = {wire.name: wire.safe for device in io_map.devices for wire in device.outputs}
-        freeing = influence.causes((name, not value) for name, value in safe.items())
-
-        def made_safe_by(moves: Iterable[Move]) -> list[str]:
-            effects = influence.effects(moves)
-            return [name for name, value in safe.items() if (name, value) in effects]
-
-        self._kept = {name for name in self._device_of if self._is_kept(name, freeing)}
         for name in self._kept:
-            if name in saved and name in self._network.switches:
+            if saved and name in saved:
                 self._set(name, saved[name])
             else:
                 self._unknown.setdefault(self._device_of[name], set()).add(name)
                 # One that can only protect does so meanwhile, so that no relay picks behind the outputs.
-                self._controls.set_wired(name, (name, False) in freeing and (name, True) not in freeing)
+                controls.set_wired(name, effects.can_only_protect(name))
         for device, names in self._unknown.items():
-            self._outputs.withhold(("device", device), made_safe_by((name, True) for name in names))
-        for wire in (wire for each in io_map.devices for wire in each.inputs if wire.name in self._kept):
-            for move in [(wire.name, False), (wire.name, True)] if wire.complement else []:
-                self._restricted[move] = made_safe_by([move])
+            outputs.withhold(("device", device), effects.made_safe_by((name, True) for name in names))
+        # Logic that keeps no state and knows no cold start has no restart to tell from a first start.
+        feeds = (rung.feed for rung in self._network.rungs)
+        if saved is None and self._device_of and not any(COLD in contacts_of(feed) for feed in feeds):
+            self._seen_released = set(self._device_of)
 
-    def _is_kept(self, name: str, freeing: set[Move]) -> bool:
-        frees_when_on, frees_when_off = (name, True) in freeing, (name, False) in freeing
-        if name in self._network.switches:
-            return frees_when_off or not frees_when_on
-        return frees_when_off and not frees_when_on
+    def known(self) -> dict[str, bool]:
+        """The positions of the kept controls, as far as they have been read."""
+        return {
+            name: self._controls.is_wired_on(name) for name in self._kept.difference(*self._unknown.values())
+        }
+
+    def continue_from(self, old: WiredControls, kept: Set[str]) -> None:
+        """Take over what is known of the controls whose wires are among `kept`."""
+        self._seen_released, self._ignored = old._seen_released & kept, old._ignored & kept
+        for name in old._contradicted & kept & self._kept:
+            self._contradict(name)
+
+    def lacks_positions(self, device: str) -> bool:
+        return device in self._unknown
 
     def input_of(self, wire: Wire[Any]) -> Input:
         name, reports = wire.name, self._reports

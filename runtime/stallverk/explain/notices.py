@@ -28,6 +28,8 @@ class Notices:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._relays = {network.numbers[relay.name]: relay for relay in network.relays if relay.notice}
+        #: The contacts of the alarm relays.
+        self.alarms = [contact for contact, relay in self._relays.items() if relay.notice == "alarm"]
 
     def after(self, changed: Iterable[int], is_up: Callable[[str], bool]) -> list[Notice]:
         """The notices of one scan, given its changes."""

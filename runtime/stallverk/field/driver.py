@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import asyncio
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from stallverk.system.units import SECOND
@@ -31,6 +31,9 @@ def set_bits(mask: int) -> Iterator[int]:
 
 class Driver(ABC):
     """One device's connection to the executor. Values are as the logic sees them, and outputs start safe."""
+
+    #: Whether it can take other wires while it runs.
+    can_rewire = False
 
     def __init__(self, device: Device[Any]) -> None:
         self.device = device
@@ -72,6 +75,25 @@ class Driver(ABC):
         taken |= self._dips
         self._dips.clear()
         return taken
+
+    def rewire(self, device: Device[Any], active: Mapping[str, bool]) -> None:
+        """Go on with the same device and other wires. `active` has the outputs that are not safe."""
+        gone = {wire.name for wire in set(self.device.read) - set(device.read)}
+        for readings in (self.values, self.arrived, self._dips):
+            for name in gone & readings.keys():
+                del readings[name]
+        if self._read_back:
+            self._read_back.rewire(
+                device, {wire.name for wire in set(self.device.outputs) & set(device.outputs)}
+            )
+        self.device = device
+        self._replan()
+        for wire in device.outputs:
+            self.set_output(wire.name, active.get(wire.name, wire.safe))
+
+    def _replan(self) -> None:
+        """Follow a change of the device's wires. No request that was made for the old ones may count."""
+        raise NotImplementedError
 
     def _is_image_current(self, now: int) -> bool:
         """Whether the outputs may be sent: a recent scan stands behind them, and it knew of every lapse."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Set
 from typing import Any
 
 from .faults import Unconfirmed, listed
@@ -15,14 +16,21 @@ class ReadBack:
 
     def __init__(self, device: Device[Any]) -> None:
         self._limit = device.stale_after
-        self._wanted = {wire.name: wire.safe for wire in device.outputs}
+        self._wanted: dict[str, bool] = {}
         self._seen: dict[str, bool | None] = {}
         self._differing: dict[str, int] = {}
         self._verified = 0
-        self._safe_at_zero = {wire.name: wire.safe for wire in device.outputs if wire.safe == wire.invert}
         #: Why the device gets no life signs, while it does not: an output that its watchdog could drop
         #: will not go safe. One that will not come on stops nothing, as it may be waiting for those signs.
         self.stuck = ""
+        self.rewire(device, set())
+
+    def rewire(self, device: Device[Any], kept: Set[str]) -> None:
+        """Watch these outputs. What is known of those in `kept` still holds."""
+        self._wanted = {w.name: self._wanted[w.name] if w.name in kept else w.safe for w in device.outputs}
+        self._seen = {name: value for name, value in self._seen.items() if name in kept}
+        self._differing = {name: since for name, since in self._differing.items() if name in kept}
+        self._safe_at_zero = {wire.name: wire.safe for wire in device.outputs if wire.safe == wire.invert}
 
     def want(self, name: str, value: bool) -> None:
         if self._wanted.get(name, value) != value:

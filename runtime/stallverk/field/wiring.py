@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
@@ -33,10 +33,10 @@ class Wire(Generic[A]):
 
     name: str
     address: A
-    place: Place
+    place: Place = field(compare=False)
     invert: bool = False
     safe: bool = False
-    description: str = ""
+    description: str = field(default="", compare=False)
     debounce: int = 0
     #: The second channel of an antivalent input. It is inverted, so both read the same when they agree.
     complement: Wire[A] | None = None

@@ -185,8 +185,10 @@ class Mirror:
             self.reports.extend(itertools.starmap(Report, message.reports))
             self.report = self.reports[-1] if self.reports else self.report
             self.deadlines = self._on_wall_clock(message.timers)
-        elif (result := self._results.get(message.ticket)) and not result.done():
-            result.set_result(message.refusal)
+        elif isinstance(message, messages.Result):
+            result = self._results.get(message.ticket)
+            if result and not result.done():
+                result.set_result(message.refusal)
 
     def _on_wall_clock(self, timers: Iterable[tuple[int, int]]) -> dict[int, float]:
         return {contact: self._clock_offset + end / SECOND for contact, end in timers}

@@ -10,7 +10,16 @@ from .area.contacts import AreaContacts
 from .commands import ElementCommand
 from .indications import Indication, IndicationsOf
 from .kind import AlarmType, Attribute, ElementKind, Enumeration
-from .kinds import ELEMENT_KINDS, field_equipment, layout_commands, standard_groups, wire_interlocking
+from .kinds import (
+    ELEMENT_KINDS,
+    documented_contacts,
+    field_equipment,
+    layout_commands,
+    layout_meanings,
+    standard_groups,
+    wire_interlocking,
+)
+from .meanings import Meaning
 from .point.contacts import PointContacts
 from .replacements import check_replacements
 from .route.contacts import RouteContacts, lock
@@ -32,13 +41,16 @@ __all__ = [
     "Indication",
     "IndicationsOf",
     "LampContacts",
+    "Meaning",
     "PointContacts",
     "RouteContacts",
     "SectionContacts",
     "SignalContacts",
     "check_replacements",
+    "documented_contacts",
     "field_equipment",
     "layout_commands",
+    "layout_meanings",
     "lock",
     "main_aspects",
     "standard_groups",

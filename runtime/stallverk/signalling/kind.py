@@ -13,6 +13,7 @@ from .commands import CommandRule
 from .contacts import Contacts
 from .context import WiringContext
 from .indications import Indication
+from .meanings import Meaning
 
 
 class Enumeration(NamedTuple):
@@ -99,6 +100,10 @@ class ElementKind:
 
     def wire(self, context: WiringContext) -> None:
         """Add the relay groups of all its elements."""
+
+    def meanings(self, context: WiringContext) -> Iterable[Meaning]:
+        """What its latching relays stand for. Those without a meaning are good whatever else has changed."""
+        return ()
 
     def path(self, name: str) -> str:
         """An element's path on the OPC UA panel."""

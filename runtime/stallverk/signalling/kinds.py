@@ -20,6 +20,7 @@ from .context import WiringContext
 from .kind import ElementKind
 from .level_crossing.element import LevelCrossingKind
 from .line_block.element import LineKind
+from .meanings import Meaning
 from .point.element import PointKind
 from .route.element import RouteKind
 from .section.element import SectionKind
@@ -59,6 +60,16 @@ def wire_interlocking(layout: Layout, routes: Sequence[Route], compiler: Compile
     for kind in ELEMENT_KINDS:
         kind.wire(context)
     context.instances.compile(compiler)
+
+
+def layout_meanings(layout: Layout, routes: Sequence[Route]) -> tuple[Meaning, ...]:
+    context = WiringContext(layout, routes)
+    return tuple(meaning for kind in ELEMENT_KINDS for meaning in kind.meanings(context))
+
+
+def documented_contacts() -> set[str]:
+    """The last parts of the names that every release keeps."""
+    return {contact.name for kind in ELEMENT_KINDS for each in kind.contacts for contact in each.listed()}
 
 
 def field_equipment(layout: Layout) -> list[tuple[str, str]]:

@@ -21,6 +21,7 @@ from stallverk.system.units import MILLISECOND, SECOND
 from .equipment import FieldSpec, describe_equipment
 from .lines import LineSpec, join_stations, read_members
 from .model import Station
+from .origin import digest_of
 from .post import PostSpec, post_plan
 
 __all__ = ["STATION_FILE", "Station", "load", "read_station"]
@@ -106,7 +107,8 @@ def read_station(path: Path, problems: Problems, *, in_line: bool = False) -> St
     )
     check_replacements(own_groups, compiler.wired, (network, equipment.network), layout, routes, problems)
     warnings = tuple(problem for problem in problems if problem.is_warning)
-    return Station(name, description, path, network, warnings, layout, plan, routes, equipment)
+    source = digest_of(dict.fromkeys(each.place.source.text for each in [file, *own_groups.values()]))
+    return Station(name, description, path, network, warnings, layout, plan, routes, equipment, source=source)
 
 
 def _line(file: StationFile, name: str, path: Path, problems: Problems) -> Station:

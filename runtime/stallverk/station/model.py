@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 from stallverk.circuits import Network
 from stallverk.documents import Problem
 from stallverk.layout import Layout, Route
-from stallverk.signalling import ELEMENT_KINDS, STATION, ElementCommand, Indication, layout_commands
+from stallverk.signalling import (
+    ELEMENT_KINDS,
+    STATION,
+    ElementCommand,
+    Indication,
+    Meaning,
+    layout_commands,
+    layout_meanings,
+)
+from stallverk.signalling.migrations import is_standard, standard_version
 
 from .equipment import Equipment
+from .origin import Origin
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +43,17 @@ class Station:
     plan: Layout | None
     routes: tuple[Route, ...]
     equipment: Equipment
+    #: A digest of the text of its files.
+    source: str = field(default="", kw_only=True)
+
+    @cached_property
+    def origin(self) -> Origin:
+        generated = frozenset(str(relay.name) for relay in self.network.relays if is_standard(relay))
+        return Origin(self.source, standard_version() if generated else "", generated, self.meanings)
+
+    @property
+    def meanings(self) -> tuple[Meaning, ...]:
+        return layout_meanings(self.layout, self.routes) if self.layout else ()
 
     @cached_property
     def indications(self) -> tuple[Indication, ...]:

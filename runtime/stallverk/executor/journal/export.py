@@ -14,7 +14,19 @@ from stallverk.system.units import SECOND
 
 from .reader import Change, Entry
 
-KINDS = ("input", "button", "switch", "relay", "command", "force", "alarm", "message", "start", "stop")
+KINDS = (
+    "input",
+    "button",
+    "switch",
+    "relay",
+    "command",
+    "force",
+    "alarm",
+    "message",
+    "start",
+    "reload",
+    "stop",
+)
 
 _WORDS = {"relay": ("down", "up"), "alarm": ("cleared", "raised"), "button": ("released", "pressed")}
 _VCD_SYMBOLS = [chr(code) for code in range(33, 127) if chr(code) not in "$#"]

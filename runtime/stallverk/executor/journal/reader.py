@@ -18,8 +18,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from stallverk.circuits import is_hidden
+from stallverk.circuits import Network, is_hidden
+from stallverk.signalling.migrations import FIRST_VERSION
 
+from .circuits import unpack_network
 from .schema import FILE, FORMAT, unpack_names
 
 _STEPS_IN_A_QUERY = 10_000
@@ -47,7 +49,7 @@ class History(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A change or an event. Runs are numbered from 1, and scans from 1 in each run."""
+    """A change or an event. Runs are numbered from 1, and scans from 1 after each start."""
 
     step: int
     time: float
@@ -233,6 +235,25 @@ class Journal:
             for step, time, scan, clock, previous in rows:
                 if previous is not None:
                     yield Scanned(step, time, scan, clock, previous, changes.get(step, {}))
+
+    def standard_of(self, run: Run) -> str:
+        """The version of the standard groups in a run."""
+        return next((str(standard) for standard, _ in self._logic_of(run)), FIRST_VERSION)
+
+    def network_of(self, run: Run) -> Network | None:
+        """A run's logic, if a reload has stored it."""
+        try:
+            return next((unpack_network(packed) for _, packed in self._logic_of(run) if packed), None)
+        except (zlib.error, ValueError, TypeError, LookupError):
+            raise JournalError(f"{self.path}: the circuits of run {run.number} are damaged") from None
+
+    def runs(self) -> list[Run]:
+        return [Run(*row) for row in self._rows("SELECT * FROM runs ORDER BY id")]
+
+    def _logic_of(self, run: Run) -> list[Any]:
+        if not self._rows("SELECT 1 FROM sqlite_master WHERE name = 'logics'"):
+            return []
+        return self._rows("SELECT standard, circuits FROM logics WHERE digest = ?", run.logic)
 
     def _numbers_of(self, network: int) -> dict[str, int]:
         if network not in self._numbers:

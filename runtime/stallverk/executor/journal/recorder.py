@@ -10,15 +10,15 @@ import sqlite3
 import threading
 import time
 from collections import deque
-from pathlib import Path
 
 from stallverk.engine import Engine
 from stallverk.system.units import SECOND
 
 from ..folder import keep_aside
 from ..reports import Alarm, Report, Reports
+from ..retained import Storage
 from .schema import FILE
-from .store import Checkpoint, EventRow, Scan, Step, Store, Unusable
+from .store import Checkpoint, EventRow, Logic, Scan, Step, Store, Unusable
 
 DEFAULT_SIZE = 256 << 20
 SMALLEST_SIZE = 1 << 20
@@ -37,14 +37,17 @@ _SAID_OTHERWISE = ("alarm", "alarm cleared", "forced", "force ended")
 
 
 class Recorder:
-    def __init__(self, folder: Path, station: str, engine: Engine, reports: Reports, most_bytes: int) -> None:
+    def __init__(self, storage: Storage, engine: Engine, reports: Reports) -> None:
         """The engine has not scanned yet."""
-        self._path, self._station, self._most_bytes = folder / FILE, station, most_bytes
+        self._path, self._most_bytes = storage.folder / FILE, storage.journal_size
+        self._logic = Logic(storage.station, engine.network, storage.origin.standard)
         self._engine, self._reports = engine, reports
         self._queue: deque[tuple[int, Step]] = deque()
         # Each counter is written by one thread only.
         self._queued = self._written = self._checkpointed = 0
         self._scan = self._clock = self._previous = self._last_queued = 0
+        if storage.found.carried:  # a clock tells a replay to take every relay from the checkpoint
+            self._clock = time.monotonic_ns()
         self._is_scanning = self._has_gap = False
         self._fault = self._reported = self._restart = ""
         self._writing_since: int | None = None
@@ -54,6 +57,14 @@ class Recorder:
         reports.listeners.append(self._reported_on)
         reports.alarm_listeners.append(self._alarm_changed)
         self._thread.start()
+
+    def follow(self, engine: Engine, standard: str, who: str) -> None:
+        """Between two scans, begin a new run with the engine of a reload."""
+        if self._last_queued != self._scan:
+            self.changed([])
+        self._engine, self._logic = engine, Logic(self._logic.station, engine.network, standard)
+        self._checkpoint()
+        self.note("reload", self._logic.station, who=who)
 
     def begin_scan(self, number: int, now: int) -> None:
         self._scan, self._clock, self._previous = number, now, self._clock
@@ -118,7 +129,10 @@ class Recorder:
         self._has_gap = False
         timers = list(engine.deadlines.items())
         self._put(
-            Checkpoint(self._scan, time.time(), self._clock, after_gap, bytes(engine.values), timers), 0
+            Checkpoint(
+                self._scan, time.time(), self._clock, after_gap, bytes(engine.values), timers, self._logic
+            ),
+            0,
         )
         self._checkpointed = self._queued
 
@@ -140,9 +154,7 @@ class Recorder:
                 try:
                     while batch := batch or self._next_batch():
                         self._writing_since = time.monotonic_ns()
-                        store = store or Store(
-                            self._path, self._station, self._engine.network, self._most_bytes
-                        )
+                        store = store or Store(self._path, self._most_bytes)
                         # A file must begin with a checkpoint, so a new one waits for the next.
                         steps = [step for _, step in batch]
                         while steps and not is_begun and not isinstance(steps[0], Checkpoint):

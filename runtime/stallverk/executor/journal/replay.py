@@ -7,16 +7,19 @@ whose times are spread evenly over the gap. Contacts are matched by name.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from stallverk.circuits import COLD, Network, is_hidden
 from stallverk.engine import Engine
 from stallverk.explain import reasons
+from stallverk.signalling import documented_contacts
+from stallverk.signalling.migrations import migrated
+from stallverk.station.origin import NO_ORIGIN, Origin
 from stallverk.system.units import SECOND
 
-from .reader import Journal, Scanned, State
+from .reader import Journal, Run, Scanned, State
 
 
 class Difference(NamedTuple):
@@ -36,92 +39,128 @@ class Outcome:
     changes: int = 0
     gaps: int = 0
     is_edited: bool = False
+    #: Whether a run had other standard groups, so that only the documented relays were compared.
+    is_upgraded: bool = False
+    #: The runs before or after a reload, which went through the logic that the journal has for them.
+    by_own_logic: set[int] = field(default_factory=set)
     #: Contacts that only the journal or only the network has.
     unmatched: set[str] = field(default_factory=set)
     compared: int = 0
     difference: Difference | None = None
 
 
-class _Resumed(Engine):
-    """An engine in the state of a checkpoint."""
-
-    def __init__(self, network: Network, state: State) -> None:
-        is_start = state.scan == 0
-        # Invariants are judged anew in the first scan, so that the engine knows which are violated.
-        known = state.numbers.keys() - network.invariant_contacts
-        kept = {r.contact: bool(state.value(r.contact)) for r in network.rungs if r.contact in known}
-        super().__init__(network, None if is_start and state.value(COLD) else kept)
-        for name in network.terminals:
-            self.set(network.numbers[name], bool(state.value(name)))
-        if not is_start:
-            for name, value in kept.items():
-                self.resume(network.numbers[name], value, state.timers.get(state.numbers[name]))
+def other_standard(journal: Journal, run: Run, network: Network, origin: Origin) -> str:
+    """The version of the run's standard groups, if the network has others. Otherwise nothing."""
+    version = journal.standard_of(run) if origin.standard and run.logic != network.fingerprint else ""
+    return "" if version == origin.standard else version
 
 
-class _Replay:
-    def __init__(self, network: Network, state: State, outcome: Outcome) -> None:
+def _resumed(network: Network, state: State, origin: Origin, version: str) -> Engine:
+    """An engine in the state of a checkpoint. One without a clock is a start, with only latching relays."""
+    numbers = dict(state.numbers)
+    for old in state.numbers if version else ():
+        numbers |= {new: state.numbers[old] for new in migrated(old, version) if new in origin.generated}
+    # Invariants are judged anew in the first scan, so that the engine knows which are violated.
+    known = numbers.keys() - network.invariant_contacts
+    kept = {r.contact: bool(state.values[numbers[r.contact]]) for r in network.rungs if r.contact in known}
+    engine = Engine(network, None if not state.clock and state.value(COLD) else kept)
+    for name in network.terminals:
+        engine.set(network.numbers[name], bool(state.value(name)))
+    if state.clock:
+        for name, value in kept.items():
+            engine.resume(network.numbers[name], value, state.timers.get(numbers[name]))
+        engine.settle(rung for rung in network.rungs if rung.contact not in known)
+    return engine
+
+
+class Replay:
+    """From one checkpoint on. Given the `version` of other groups, it compares only documented relays."""
+
+    def __init__(
+        self, network: Network, state: State, origin: Origin, version: str, outcome: Outcome
+    ) -> None:
         self._network, self._outcome, self._run = network, outcome, state.run.number
-        self._engine = _Resumed(network, state)
+        self.engine = _resumed(network, state, origin, version)
         self._scan, self._clock = state.scan, state.clock
         self._terminals = set(network.terminals)
-        self._recorded = {name: bool(state.value(name)) for name in network.relay_of if name in state.numbers}
+        inner = _inner_relays(network, origin) if version else set()
+        names = (name for name in network.relay_of if name in state.numbers and name not in inner)
+        self._recorded = {name: bool(state.value(name)) for name in names}
         self._unchecked: Iterable[str] = self._recorded
         outcome.compared += len(self._recorded)
-        outcome.unmatched |= {
-            name for name in state.numbers.keys() ^ network.numbers.keys() if not is_hidden(name)
-        }
+        unmatched = (state.numbers.keys() ^ network.numbers.keys()) - inner
+        outcome.unmatched |= {name for name in unmatched if not is_hidden(name)}
 
-    def follow(self, step: Scanned) -> Difference | None:
+    def follow(self, step: Scanned) -> Iterator[tuple[float, list[str]]]:
+        """Scan up to this step. Each scan gives its time and changes. The first difference is noted."""
         self._outcome.scans += step.scan - self._scan
         while (idle := step.scan - 1 - self._scan) > 0:
-            due = self._engine.next_due(self._clock + 1)
+            due = self.engine.next_due(self._clock + 1)
             if due is None or due > step.previous:
                 break
             span = step.previous - self._clock
             ahead = -(-(due - self._clock) * idle // span)
             clock = self._clock + span * ahead // idle
-            if found := self._compare(
-                self._scan + ahead, clock, step.time - (step.clock - clock) / SECOND, ()
-            ):
-                return found
+            yield self._compare(self._scan + ahead, clock, step.time - (step.clock - clock) / SECOND, ())
         for name, value in step.changes.items():
             if name in self._terminals:
-                self._engine.set(self._network.numbers[name], value)
+                self.engine.set(self._network.numbers[name], value)
             elif name in self._recorded:
                 self._recorded[name] = value
                 self._outcome.changes += 1
-        return self._compare(step.scan, step.clock, step.time, step.changes)
+        yield self._compare(step.scan, step.clock, step.time, step.changes)
 
-    def _compare(self, scan: int, clock: int, time: float, moved: Iterable[str]) -> Difference | None:
-        engine, network, recorded = self._engine, self._network, self._recorded
+    def _compare(self, scan: int, clock: int, time: float, moved: Iterable[str]) -> tuple[float, list[str]]:
+        engine, network, recorded, outcome = self.engine, self._network, self._recorded, self._outcome
         self._scan, self._clock = scan, clock
-        names = [*map(network.contacts.__getitem__, engine.scan(clock)), *moved, *self._unchecked]
-        self._unchecked = ()
-        if wrong := [name for name in names if name in recorded and recorded[name] != engine.is_up(name)]:
+        changed = [network.contacts[contact] for contact in engine.scan(clock)]
+        names, self._unchecked = [*changed, *moved, *self._unchecked], ()
+        wrong = [name for name in names if name in recorded and recorded[name] != engine.is_up(name)]
+        if wrong and not outcome.difference:
             first = min(wrong, key=network.numbers.__getitem__)
-            return Difference(self._run, scan, time, first, recorded[first], self._explain(first))
-        return None
+            outcome.difference = Difference(
+                self._run, scan, time, first, recorded[first], self._explain(first)
+            )
+        return time, changed
 
     def _explain(self, contact: str) -> list[str]:
         network, number = self._network, self._network.numbers[contact]
-        if number in self._engine.deadlines:
+        if number in self.engine.deadlines:
             return ["its timer is still running"]
-        return reasons(network, network.rungs[number - len(network.terminals)].feed, self._engine.is_up)
+        return reasons(network, network.rungs[number - len(network.terminals)].feed, self.engine.is_up)
 
 
-def replay(journal: Journal, network: Network, run: int | None = None) -> Outcome:
-    """Every run in the journal, or one."""
+def _inner_relays(network: Network, origin: Origin) -> Set[str]:
+    """The contacts of standard relays that a release is free to change."""
+    documented = documented_contacts()
+    generated = (name for name, relay in network.relay_of.items() if relay.name in origin.generated)
+    return {name for name in generated if name.rpartition(".")[2] not in documented} - network.outputs.keys()
+
+
+def replay(journal: Journal, network: Network, run: int | None = None, origin: Origin = NO_ORIGIN) -> Outcome:
+    """Every run in the journal, or one.
+
+    If `network` is the logic of some run, those that a reload has set apart go through their own.
+    """
     outcome, going = Outcome(), None
+    follows_reloads = run is None and any(each.logic == network.fingerprint for each in journal.runs())
     for state in journal.states():
         if run not in (None, state.run.number):
             continue
         if going is None or state.run.number not in outcome.runs or state.after_gap:
-            going = _Replay(network, state, outcome)
+            is_other = state.run.logic != network.fingerprint
+            if is_other and follows_reloads and (own := journal.network_of(state.run)):
+                going = Replay(own, state, NO_ORIGIN, "", outcome)
+                outcome.by_own_logic.add(state.run.number)
+            else:
+                version = other_standard(journal, state.run, network, origin)
+                going = Replay(network, state, origin, version, outcome)
+                outcome.is_upgraded |= bool(version)
+                outcome.is_edited |= is_other and not version
             outcome.runs.add(state.run.number)
             outcome.gaps += state.after_gap
-            outcome.is_edited |= state.run.logic != network.fingerprint
         for step in journal.scans(state):
-            if difference := going.follow(step):
-                outcome.difference = difference
-                return outcome
+            for _ in going.follow(step):
+                if outcome.difference:
+                    return outcome
     return outcome

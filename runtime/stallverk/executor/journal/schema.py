@@ -39,6 +39,13 @@ COMMIT;
 """
 
 
+#: A journal that the first release made lacks this table until a later one writes to it.
+LOGICS = """
+-- digest: as `logic` of runs. circuits: only of logic that a reload has left or taken up.
+CREATE TABLE IF NOT EXISTS logics (digest TEXT PRIMARY KEY, standard TEXT, circuits BLOB)
+"""
+
+
 def pack_names(names: Sequence[str]) -> bytes:
     return zlib.compress(json.dumps(names).encode())
 

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from stallverk.circuits import Network
 
-from .schema import FORMAT, TABLES, pack_names
+from .circuits import pack_network
+from .schema import FORMAT, LOGICS, TABLES, pack_names
 
 _PAGE = 4096
 # The rest of the allowed size is for the write-ahead log.
@@ -38,8 +39,16 @@ class EventRow(NamedTuple):
     text: str
 
 
+class Logic(NamedTuple):
+    """What a run scans. `standard` is the version of its standard groups."""
+
+    station: str
+    network: Network
+    standard: str
+
+
 class Checkpoint(NamedTuple):
-    """The state after `scan`. Scan 0 is the state with which a run starts."""
+    """The state after `scan`. Scan 0 is the state at a start. Another `logic` object begins a new run."""
 
     scan: int
     time: float
@@ -47,6 +56,7 @@ class Checkpoint(NamedTuple):
     after_gap: bool
     values: bytes
     timers: list[tuple[int, int]]
+    logic: Logic
 
 
 Step = Scan | EventRow | Checkpoint
@@ -57,8 +67,9 @@ class Unusable(Exception):
 
 
 class Store:
-    def __init__(self, path: Path, station: str, network: Network, most_bytes: int) -> None:
-        self._path, self._station, self._network, self._most_bytes = path, station, network, most_bytes
+    def __init__(self, path: Path, most_bytes: int) -> None:
+        self._path, self._most_bytes = path, most_bytes
+        self._logic: Logic | None = None
         self._run: int | None = None
         self._names: dict[int, int] = {}
         self._db = sqlite3.connect(path, isolation_level=None)
@@ -80,6 +91,7 @@ class Store:
         )
         if not version:
             self._db.executescript(TABLES)
+        self._db.execute(LOGICS)
 
     def close(self) -> None:
         self._db.close()
@@ -87,14 +99,13 @@ class Store:
     def write(self, steps: Iterable[Step]) -> None:
         """All of them or none."""
         self._make_room()
-        run = self._run
+        run, logic = self._run, self._logic
         try:
             self._db.execute("BEGIN IMMEDIATE")
-            self._run = run or self._begin_run()
             self._insert(steps)
             self._db.execute("COMMIT")
         except sqlite3.Error:
-            self._run = run
+            self._run, self._logic = run, logic
             self._names.clear()
             self._db.rollback()
             raise
@@ -103,15 +114,23 @@ class Store:
         row = self._db.execute(query, parameters).fetchone()
         return int(row[0] or 0) if row else 0
 
-    def _begin_run(self) -> int:
-        network, contacts = self._network, pack_names(self._network.contacts)
+    def _begin_run(self, logic: Logic) -> None:
+        network, contacts = logic.network, pack_names(logic.network.contacts)
         digest = hashlib.sha256(contacts).hexdigest()
         self._db.execute("INSERT OR IGNORE INTO networks VALUES (NULL, ?, ?)", (digest, contacts))
         self._db.execute(
             "INSERT INTO runs SELECT NULL, ?, ?, ?, id FROM networks WHERE digest = ?",
-            (self._station, network.fingerprint, network.scan, digest),
+            (logic.station, network.fingerprint, network.scan, digest),
         )
-        return self._one("SELECT max(id) FROM runs")
+        self._db.execute(
+            "INSERT OR IGNORE INTO logics VALUES (?, ?, NULL)", (network.fingerprint, logic.standard)
+        )
+        if self._logic and self._logic.network.fingerprint != network.fingerprint:
+            for each in (self._logic.network, network):
+                row = (pack_network(each), each.fingerprint)
+                self._db.execute("UPDATE logics SET circuits = ? WHERE digest = ?", row)
+        self._run, self._logic = self._one("SELECT max(id) FROM runs"), logic
+        self._names.clear()
 
     def _insert(self, steps: Iterable[Step]) -> None:
         heads: list[tuple[object, ...]] = []
@@ -129,6 +148,8 @@ class Store:
                 row = (number, step.kind, name, step.value, who, text)
                 self._db.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)", row)
             else:
+                if step.logic is not self._logic:
+                    self._begin_run(step.logic)
                 clock = step.clock
                 state = (number, step.after_gap, zlib.compress(step.values), json.dumps(step.timers))
                 self._db.execute("INSERT INTO checkpoints VALUES (?, ?, ?, ?)", state)
@@ -137,7 +158,8 @@ class Store:
         self._db.executemany("INSERT INTO changes VALUES (?, ?, ?, ?)", changes)
 
     def _name(self, contact: int) -> int:
-        network = self._network
+        assert self._logic
+        network = self._logic.network
         name = str(network.contacts[contact])
         kinds = (("relay", network.relay_of), ("button", network.buttons), ("switch", network.switches))
         kind = next((kind for kind, names in kinds if name in names), "input")
@@ -159,6 +181,7 @@ class Store:
                     DELETE FROM checkpoints WHERE step < {first}; DELETE FROM steps WHERE id < {first};
                     DELETE FROM runs WHERE id < (SELECT run FROM steps WHERE id = {first});
                     DELETE FROM networks WHERE id NOT IN (SELECT network FROM runs);
+                    DELETE FROM logics WHERE digest NOT IN (SELECT logic FROM runs);
                     COMMIT; PRAGMA incremental_vacuum; PRAGMA wal_checkpoint(PASSIVE);"""
                 )
             finally:

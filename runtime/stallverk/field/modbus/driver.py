@@ -53,6 +53,10 @@ class _Rounds:
         if not self._interval or time.monotonic_ns() - self._began >= self._interval:
             self._is_due.set()
 
+    def begin_anew(self) -> None:
+        """The round that is under way will not count, so the next need not wait for the interval."""
+        self._began = LONG_AGO
+
     async def repeat(self, work: Callable[[], Awaitable[None]], freshness: Freshness | None) -> None:
         while True:
             await self._is_due.wait()
@@ -72,31 +76,44 @@ class _Rounds:
 
 class ModbusDriver(Driver):
     device: ModbusDevice
+    can_rewire = True
 
     def __init__(self, device: ModbusDevice, bus: Bus) -> None:
         super().__init__(device)
-        limits, is_masked = device.limits, device.mask_write
         self._bus = bus
-        self._reads = plan_reads(device.read, limits)
-        self._writes = plan_writes(device.outputs, limits, is_masked)
-        self._safe_writes = plan_writes(device.outputs, limits, is_masked)
-        self._beats = plan_writes([device.heartbeat.wire] if device.heartbeat else [], limits, is_masked)
-        self._reads_back = plan_reads(device.read_back_wires, limits)
-        self._outputs = {wire.name: (block, wire) for block in self._writes for wire in block.wires}
+        self._beats = plan_writes(device.written[len(device.outputs) :], device.limits, device.mask_write)
         #: The blocks whose latest change the device has not answered, and whether any of it is towards safe.
         self._changed: dict[WriteBlock, bool] = {}
-        self._seen: Values = {}
-        in_a_round = len(self._writes) + len(self._beats) + len(self._reads_back)
-        if device.watchdog:
-            in_a_round += len(device.watchdog.profile.check) + len(device.watchdog.profile.feed)
-        self._reader = bus.join(Requester(device, len(self._reads), distrust=self.reading.lapse))
-        self._writer = bus.join(Requester(device, in_a_round, distrust=self.writing.lapse))
-        self._changer = bus.join(Requester(device, len(self._writes), lambda: any(self._changed.values())))
+        self._reader = Requester(device, 0, distrust=self.reading.lapse)
+        self._writer = Requester(device, 0, distrust=self.writing.lapse)
+        self._changer = Requester(device, 0, lambda: any(self._changed.values()))
+        self._plan_blocks()
+        for requester in (self._reader, self._writer, self._changer):
+            bus.join(requester)
         self._watchdog = device.watchdog and WatchdogClient(device.watchdog, bus, self._writer, self.writing)
         self._read_rounds, self._write_rounds = _Rounds(device.interval), _Rounds(device.interval)
         self._change_rounds = _Rounds()
         self._is_ending = False
         self.is_starting = bus.has_start_delay and bool(device.read or device.written)
+
+    def _plan_blocks(self) -> None:
+        device, limits = self.device, self.device.limits
+        self._reads = plan_reads(device.read, limits)
+        self._writes = plan_writes(device.outputs, limits, device.mask_write)
+        self._safe_writes = plan_writes(device.outputs, limits, device.mask_write)
+        self._reads_back = plan_reads(device.read_back_wires, limits)
+        self._outputs = {wire.name: (block, wire) for block in self._writes for wire in block.wires}
+        self._seen: Values = {}
+        self._reader.requests, self._changer.requests = len(self._reads), len(self._writes)
+        self._writer.requests = len(self._writes) + len(self._beats) + len(self._reads_back)
+        if device.watchdog:
+            self._writer.requests += len(device.watchdog.profile.check) + len(device.watchdog.profile.feed)
+
+    def _replan(self) -> None:
+        self._plan_blocks()
+        self._changed = dict.fromkeys(self._writes, True) if any(self._changed.values()) else {}
+        self._read_rounds.begin_anew()
+        self._write_rounds.begin_anew()
 
     def set_output(self, name: str, value: bool) -> None:
         block, wire = self._outputs[name]
@@ -158,11 +175,14 @@ class ModbusDriver(Driver):
     async def _read(
         self, blocks: list[ReadBlock], requester: Requester, tell: Callable[[Values], None]
     ) -> None:
-        position = 0
+        position, device = 0, self.device
         while position < len(blocks):
             block = blocks[position]
             try:
-                for image in await self._read_block(block, requester):
+                images = await self._read_block(block, requester)
+                if self.device is not device:  # rewired meanwhile
+                    raise Unconfirmed
+                for image in images:
                     if changes := block.take(image):
                         tell(changes)
                 position += 1
@@ -208,7 +228,7 @@ class ModbusDriver(Driver):
             (block,), level = self._beats, heartbeat.level
             block.set(block.wires[0], level)
             heartbeat.sending(time.monotonic_ns())
-            await self._write(block, self._writer)
+            await self._write(block, self._writer, self.device)
             heartbeat.delivered(level, time.monotonic_ns())
 
     async def _write_safe(self) -> None:
@@ -218,21 +238,24 @@ class ModbusDriver(Driver):
         self, blocks: Iterable[WriteBlock], requester: Requester, is_safe: bool = False
     ) -> None:
         """Write these blocks. One that is refused does not hold back the rest."""
-        refusals = []
+        refusals, device = [], self.device
         for block in blocks:
             try:
-                await self._write(block, requester, is_safe)
+                await self._write(block, requester, device, is_safe)
             except BadAnswer as refusal:
                 refusals.append(refusal)
         if refusals:
             raise refusals[0]
 
-    async def _write(self, block: WriteBlock, requester: Requester, is_safe: bool = False) -> None:
+    async def _write(
+        self, block: WriteBlock, requester: Requester, device: ModbusDevice, is_safe: bool = False
+    ) -> None:
+        """`device` is the one that the block was planned for. After a rewiring its image is an old one."""
         sent: list[tuple[int, bytes]] = []
 
         def build() -> bytes:
             now = time.monotonic_ns()
-            if not (is_safe or self._is_ending or self._may_write(now)):
+            if not (is_safe or self._is_ending or (self.device is device and self._may_write(now))):
                 raise Unconfirmed
             sent.append((now, block.request))
             return block.request

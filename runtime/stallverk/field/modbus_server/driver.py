@@ -47,17 +47,28 @@ class _SharedListener:
         return driver.answer(parse_request(request))
 
 
+def _by_cell(wires: Iterable[Wire[Address]]) -> dict[Cell, list[Wire[Address]]]:
+    cells: dict[Cell, list[Wire[Address]]] = {}
+    for wire in wires:
+        cells.setdefault(wire.address[:2], []).append(wire)
+    return cells
+
+
 class _Cells:
     """The coils and registers of one direction, and when the master last came to each."""
 
     def __init__(self, wires: Iterable[Wire[Address]], freshness: Freshness, verb: str, limit: int) -> None:
-        self.wires: dict[Cell, list[Wire[Address]]] = {}
-        for wire in wires:
-            self.wires.setdefault(wire.address[:2], []).append(wire)
+        self.wires = _by_cell(wires)
         self._freshness = freshness
         self._neglect = f"the master has not {verb} {{}} within {format_duration(limit)}"
         #: The longest ago comes first.
         self._visited = dict.fromkeys(self.wires, LONG_AGO)
+
+    def rewire(self, wires: Iterable[Wire[Address]]) -> None:
+        """A new cell counts as neglected for as long as any other."""
+        before, oldest, self.wires = self._visited, self.oldest, _by_cell(wires)
+        self._visited = {cell: oldest for cell in self.wires if cell not in before}
+        self._visited |= {cell: when for cell, when in before.items() if cell in self.wires}
 
     def among(self, area: Area, numbers: range) -> list[Cell]:
         return [(area, number) for number in numbers if (area, number) in self.wires]
@@ -84,6 +95,7 @@ class _Cells:
 
 class MasterDriver(Driver):
     device: MasterDevice
+    can_rewire = True
 
     def __init__(self, device: MasterDevice, server: _SharedListener) -> None:
         super().__init__(device)
@@ -95,6 +107,18 @@ class MasterDriver(Driver):
         self._polled = self._takes_writes_from = LONG_AGO
         self._is_ending = self._beat = False
         self._was_read = asyncio.Event()
+
+    def _replan(self) -> None:
+        self._inputs.rewire(self.device.read)
+        self._outputs.rewire(self.device.written)
+        self._image = {}
+        self._written = {cell: word for cell, word in self._written.items() if cell in self._inputs.wires}
+        for cell in self._written:
+            self.deliver(self._values_in(cell))
+
+    def _values_in(self, cell: Cell) -> dict[str, bool | None]:
+        word = self._written[cell]
+        return {wire.name: bool(word & wire.address.mask) != wire.invert for wire in self._inputs.wires[cell]}
 
     def set_output(self, name: str, value: bool) -> None:
         self._image[name] = value
@@ -155,7 +179,7 @@ class MasterDriver(Driver):
             word = (before or 0) & request.kept | request.words[cell[1] - request.written.start]
             if word != before:
                 self._written[cell] = word
-                values |= {w.name: bool(word & w.address.mask) != w.invert for w in self._inputs.wires[cell]}
+                values |= self._values_in(cell)
         if values:
             self.deliver(values)
         # A masked write that leaves an input alone says nothing of its age.

@@ -60,10 +60,23 @@ def _named(wire: Wire[NodeAddress], cause: str) -> str:
 
 class OpcUaDriver(Driver):
     device: OpcUaDevice
+    can_rewire = True
 
     def __init__(self, device: OpcUaDevice) -> None:
         super().__init__(device)
         self.is_starting = True
+        self._plan_nodes()
+        self.set_safe()
+        self._worker = Worker(_WORKER, device.url.text, device.timeout, *self._facts())
+        #: Whether the worker still has the wires from before a rewiring.
+        self._is_worker_behind = False
+        self._is_refused = False
+        self._work_pending = asyncio.Event()
+        self._read_due = self._write_due = False
+        self._next_beat = self._read_at = self._rewritten = 0
+
+    def _plan_nodes(self) -> None:
+        device = self.device
         self._inputs = _Readings(device.read)
         self.bad_quality = self._inputs.bad_quality
         self._outputs_read = _Readings(device.outputs)
@@ -71,14 +84,16 @@ class OpcUaDriver(Driver):
         self._heartbeat_bit = 1 << len(device.outputs)
         self._every_output = self._heartbeat_bit - 1
         self._image = self._changed = 0
-        self.set_safe()
+
+    def _facts(self) -> tuple[object, ...]:
+        device = self.device
         nodes = [[wire.address for wire in wires] for wires in (device.read, device.written)]
-        facts = (device.stale_after, device.login, *nodes, len(device.outputs))
-        self._worker = Worker(_WORKER, device.url.text, device.timeout, *facts)
-        self._is_refused = False
-        self._work_pending = asyncio.Event()
-        self._read_due = self._write_due = False
-        self._next_beat = self._read_at = self._rewritten = 0
+        return device.stale_after, device.login, *nodes, len(device.outputs)
+
+    def _replan(self) -> None:
+        self._plan_nodes()
+        self._worker.set_facts(*self._facts())
+        self._is_worker_behind, self._read_at, self._rewritten = True, 0, 0
 
     def set_output(self, name: str, value: bool) -> None:
         bit, wire = self._bits[name]
@@ -165,7 +180,7 @@ class OpcUaDriver(Driver):
                 await self._worker.pause()
 
     async def _read(self) -> None:
-        self.deliver(self._inputs.take(await self._worker.ask("read")))
+        self.deliver(self._inputs.take(await self._ask("read")))
         self.reading.succeeded(time.monotonic_ns())
 
     def _is_rewrite_due(self) -> bool:
@@ -188,9 +203,7 @@ class OpcUaDriver(Driver):
             await self._beat()
         if is_whole:
             if self._read_back:
-                self._read_back.verify(
-                    self._outputs_read.take(await self._worker.ask("read back")), self.writing
-                )
+                self._read_back.verify(self._outputs_read.take(await self._ask("read back")), self.writing)
             self.writing.succeeded(time.monotonic_ns())
 
     async def _beat(self, is_last: bool = False) -> None:
@@ -201,7 +214,7 @@ class OpcUaDriver(Driver):
             await self._write(bit, is_last)
             if heartbeat.is_pending and not is_last:
                 # A PLC may acknowledge a write and take it in only with its next cycle.
-                shown = await self._worker.ask("read heartbeat")
+                shown = await self._ask("read heartbeat")
                 now = time.monotonic_ns()
                 if shown["faults"] or bool(int(shown["up"], 16)) == level or heartbeat.has_waited_long(now):
                     heartbeat.delivered(level, now)
@@ -215,7 +228,7 @@ class OpcUaDriver(Driver):
             raise Unconfirmed
         self._changed &= ~chosen
         until = None if is_last else self._sampled + self.device.stale_after
-        answer = await self._worker.ask("write", f"{chosen:x}", f"{self._image:x}", until)
+        answer = await self._ask("write", f"{chosen:x}", f"{self._image:x}", until)
         if answer.get("late"):
             self._changed |= chosen & self._every_output
             raise Unconfirmed
@@ -228,6 +241,17 @@ class OpcUaDriver(Driver):
     async def _connect(self) -> None:
         if await self._worker.connect():
             self._rewritten = 0
+        if self._is_worker_behind:
+            self._is_worker_behind = False
+            await self._worker.ask("rewire", *self._facts()[2:])
+
+    async def _ask(self, *request: object) -> dict[str, Any]:
+        """Wires go by their places in the lists, so nothing counts while the worker's differ from ours."""
+        if not self._is_worker_behind:
+            answer = await self._worker.ask(*request)
+            if not self._is_worker_behind:
+                return answer
+        raise Unconfirmed
 
 
 def make_drivers(devices: Sequence[OpcUaDevice], _gives_way: bool) -> list[OpcUaDriver]:

@@ -33,6 +33,10 @@ class Worker:
         self._unanswered = 0
         self.is_connected = self._is_rejected = False
 
+    def set_facts(self, *facts: object) -> None:
+        """Change what the next worker is set up with."""
+        self._facts = (*self._facts[:2], *facts)
+
     async def load(self) -> None:
         if self.child:
             return

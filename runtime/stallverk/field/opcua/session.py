@@ -77,16 +77,23 @@ class Session:
         outputs: int,
     ) -> None:
         self._channel = Channel(url, timeout, Login.from_json(login))
-        self._stale_after, self._output_count = stale_after, outputs
-        self._inputs, self._outputs = _Wires(read, False), _Wires(written, True)
+        self._stale_after = stale_after
+        self._take_wires(read, written, outputs)
         self._reads, self._writes = Batches(), Batches()
         self._next_survey = 0.0
         self._cut_arrays: set[ua.NodeId] = set()
+
+    def _take_wires(self, read: list[Any], written: list[Any], outputs: int) -> None:
+        self._inputs, self._outputs = _Wires(read, False), _Wires(written, True)
+        self._output_count = outputs
 
     async def carry_out(self, what: str, *arguments: Any) -> Reply:
         try:
             if what == "connect":
                 await self._connect()
+            elif what == "rewire":
+                self._take_wires(*arguments)
+                await self._survey(everything=True)
             elif what == "close":
                 await self._channel.client.disconnect()
             elif what == "write":

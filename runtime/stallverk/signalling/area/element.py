@@ -10,6 +10,7 @@ from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
 from ..kind import Attribute, ElementKind, Enumeration, PanelButton, PanelElement
+from ..meanings import Meaning
 from ..selection.contacts import SelectionContacts
 from .contacts import AreaContacts
 from .wiring import wire_area
@@ -46,6 +47,9 @@ class AreaKind(ElementKind):
     def wire(self, context: WiringContext) -> None:
         for area in context.layout.areas.values():
             wire_area(context, area)
+
+    def meanings(self, context: WiringContext) -> Iterator[Meaning]:
+        return (Meaning(area.name, sorted(area.sections)) for area in context.layout.areas.values())
 
     def elements(self, layout: Layout, routes: Sequence[Route]) -> Iterator[PanelElement]:
         return (PanelElement(name, area.description or f"area {name}") for name, area in layout.areas.items())

@@ -11,6 +11,7 @@ from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
 from ..kind import Attribute, ElementKind, Enumeration, FieldFault, PanelButton, PanelElement
+from ..meanings import Meaning
 from .contacts import LevelCrossingContacts
 from .wiring import wire_level_crossing
 
@@ -54,6 +55,9 @@ class LevelCrossingKind(ElementKind):
     def wire(self, context: WiringContext) -> None:
         for road in context.layout.level_crossings.values():
             wire_level_crossing(context, road)
+
+    def meanings(self, context: WiringContext) -> Iterator[Meaning]:
+        return (Meaning(road.name, sorted(road.tracks)) for road in context.layout.level_crossings.values())
 
     def elements(self, layout: Layout, routes: Sequence[Route]) -> Iterator[PanelElement]:
         for name, road in layout.level_crossings.items():

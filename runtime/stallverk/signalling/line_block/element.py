@@ -7,8 +7,10 @@ from collections.abc import Iterator, Sequence
 from stallverk.circuits import any_of, negate
 from stallverk.layout import Layout, Route
 
+from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
 from ..kind import Attribute, ElementKind, PanelElement, constant
+from ..meanings import Meaning
 from ..route.contacts import lock
 from ..section.contacts import SectionContacts
 from .contacts import LineBlockContacts, PostSignalContacts
@@ -26,6 +28,10 @@ class LineKind(ElementKind):
         "Permits": Attribute("The line block lets a train leave.", optional=True),
         "LinkLost": Attribute("The neighbouring station is not heard.", optional=True),
     }
+
+    def meanings(self, context: WiringContext) -> Iterator[Meaning]:
+        for block in context.layout.line_blocks.values():
+            yield Meaning(block.name, (block.type, str(block.at), block.entry, block.sections))
 
     def elements(self, layout: Layout, routes: Sequence[Route]) -> Iterator[PanelElement]:
         for name, end in layout.line_ends.items():

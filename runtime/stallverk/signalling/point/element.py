@@ -20,6 +20,7 @@ from ..kind import (
     PanelElement,
     constant,
 )
+from ..meanings import Meaning, facts_of_piece
 from ..selection.contacts import SelectionContacts
 from ..selection.element import SELECTED
 from .contacts import PointContacts
@@ -85,6 +86,11 @@ class PointKind(ElementKind):
     def wire(self, context: WiringContext) -> None:
         for point in context.layout.points.values():
             wire_point(context, point)
+
+    def meanings(self, context: WiringContext) -> Iterator[Meaning]:
+        for name, point in context.layout.points.items():
+            yield Meaning(name, facts_of_piece(point))
+            yield Meaning(PointContacts(name).blocked)
 
     def elements(self, layout: Layout, routes: Sequence[Route]) -> Iterator[PanelElement]:
         for name, point in layout.points.items():

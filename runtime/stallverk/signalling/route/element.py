@@ -11,10 +11,12 @@ from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
 from ..kind import Attribute, ElementKind, Enumeration, PanelElement, constant
+from ..meanings import Meaning
 from ..selection.contacts import SelectionContacts
 from ..selection.element import SELECTED
 from .contacts import OverlapWayContacts, RouteContacts, RouteStepContacts
 from .lamps import entrance_lamps, track_bands
+from .meanings import route_meanings
 from .wiring import RouteWiring, wire_overlap, wire_queues
 
 _STATE = Enumeration("RouteState", ("free", "stored", "setting", "locked", "releasing", "cancelling"))
@@ -49,6 +51,9 @@ class RouteKind(ElementKind):
         wire_queues(context)
         for overlap in context.overlaps:
             wire_overlap(context, overlap)
+
+    def meanings(self, context: WiringContext) -> Iterator[Meaning]:
+        return route_meanings(context)
 
     def elements(self, layout: Layout, routes: Sequence[Route]) -> Iterator[PanelElement]:
         for route in routes:

@@ -24,7 +24,7 @@ class StationKind(ElementKind):
     type_name = "StationType"
     type_description = "The station as a whole. Its result is that of the latest command to any element."
     attributes = {
-        "StartupLock": Attribute("No route can be set yet, because no saved state was found.", optional=True),
+        "StartupLock": Attribute("No route can be set yet: earlier locks may be missing.", optional=True),
         "AllStopped": Attribute("Every signal is held at stop.", optional=True),
         "Unattended": Attribute("Routes stay set, and their signals work by themselves.", optional=True),
     }

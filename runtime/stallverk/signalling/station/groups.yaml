@@ -12,7 +12,7 @@ groups:
       starting:
         pick: runtime.cold
         drop: started
-        up: the start-up lock is on, because no saved state was found
+        up: the start-up lock is on, because locks from before the start may be missing
         notice: alarm
       running: go and not stop
       # In the first scan of a warm start, the relays that repeat the retained locks are still down.

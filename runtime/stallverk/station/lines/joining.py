@@ -8,10 +8,12 @@ from pathlib import Path
 
 from stallverk.circuits import valid
 from stallverk.documents import Problems
+from stallverk.signalling import Meaning
 from stallverk.signalling.line_block.contacts import WIRES, LineBlockContacts
 
 from ..equipment import Equipment
 from ..model import Station
+from ..origin import digest_of
 from .claims import block_claims
 from .faults import link_into, power_cut, timers_of_link, with_power_supply
 from .members import Facing, Member, Side
@@ -30,6 +32,10 @@ class Line(Station):
     @property
     def counted(self) -> frozenset[str]:
         return frozenset(relay for side in self.facing for relay in timers_of_link(side))
+
+    @property
+    def meanings(self) -> tuple[Meaning, ...]:
+        return tuple(each.renamed(one.named) for one in self.members for each in one.station.meanings)
 
     @property
     def route_names(self) -> list[str]:
@@ -91,6 +97,7 @@ def join_stations(
         tuple(members),
         facing,
         spec.separate,
+        source=digest_of([spec.place.source.text, *(member.station.source for member in members)]),
     )
 
 

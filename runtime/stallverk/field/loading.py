@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from stallverk.documents import DocumentError, Problem, Problems, find
-from stallverk.field import IoMap, read_map
 from stallverk.station import Station, read_station
+
+from .maps import read_map
+from .wiring import IoMap
 
 
 def load_wired(station: str, io: str | None) -> tuple[Station, IoMap | None, list[Problem]]:
