@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+import stallverk
 from stallverk.documents import parse_duration
 from stallverk.executor.journal import Journal
 from stallverk.executor.journal.replay import replay
@@ -71,6 +72,40 @@ async def test_kills_at_random_moments_lose_no_lock_and_clear_no_signal(campaign
         await clears_a_signal(campaign)
     conclude(campaign, departed=campaign.field.traffic.departed)
     assert counts["promises standing at a kill"] > 0
+
+
+@pytest.mark.timeout(240 + 30 * KILLS)
+async def test_reloads_and_kills_during_them_lose_no_lock_and_clear_no_signal(campaign):
+    chance, counts = campaign.chance, campaign.counts
+    async with campaign.served():
+        for kill in range(KILLS):
+            running = campaign.start()
+            await clears_a_signal(campaign)
+            status = await (await campaign.reload()).wait()
+            counts["reloads" if status == 0 else "refused reloads"] += 1
+            before = len(running.logged("reloaded"))
+            command = await campaign.reload()
+            if kill % 2:  # between the changeover and its state on disk, or just after
+                await eventually(
+                    lambda r=running, n=before, c=command: (
+                        len(r.logged("reloaded")) > n or c.returncode is not None
+                    )
+                )
+            else:
+                await asyncio.sleep(chance.uniform(0.2, 1.2))
+            campaign.kill()
+            await command.wait()
+            counts[
+                "kills after the changeover" if running.logged("reloaded")[before:] else "kills before it"
+            ] += 1
+            counts["promises standing at a kill"] += campaign.promised
+            events = ["state dropped", "state in doubt", "internal error", *["cold start"] * bool(kill)]
+            assert not [event for event in events if running.logged(event)]
+        campaign.start()
+        await clears_a_signal(campaign)
+    campaign.station = stallverk.load(campaign.station_file)
+    conclude(campaign, departed=campaign.field.traffic.departed)
+    assert counts["reloads"] > 0
 
 
 @pytest.mark.parametrize(

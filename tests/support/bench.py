@@ -18,8 +18,8 @@ class Bench:
         self._storage = None
         if folder:
             descriptor = take_folder(folder)
-            found = read_state(folder, station.name, station.network, station.origin)
-            self._storage = Storage(folder, descriptor, station.name, found, size, station.origin)
+            found = read_state(folder, station.name, station.network, station.provenance)
+            self._storage = Storage(folder, descriptor, station.name, found, size, station.provenance)
         self.executor = Executor(station.network, io_map or IoMap(None, ()), self._storage, **options)
         self.executor.state = "running"
         self.drivers = self.executor.image.drivers

@@ -20,6 +20,7 @@ from stallverk.field import load_map, serve_field
 from stallverk.layout import TrackEnd
 from stallverk.simulation import SimulatedField, Train
 
+from . import STALLVERK
 from .cables import Cable
 from .ports import reserved_port
 from .running import Running
@@ -33,6 +34,7 @@ LONGEST_WRONG_GREEN = STALE_AFTER + WATCHDOG + 0.1
 _TICK = 0.01
 _BLOCKS = {"101.blocked": ("101.block", "101.unblock"), "E2.barred": ("E2.stop", "E2.resume")}
 _IN_FLIGHT = 2
+_SPARE = "inputs: [spare.in]\nrelays: {spare: {coil: spare.in, lamp: white}, "
 _RULES = f"""  rules:
     release_delay: 200ms
     manual_release: {RELEASE}s
@@ -138,6 +140,19 @@ class Campaign:
             self.station_file, self.map_file, *options, program=[sys.executable, "-c", code]
         )
         return self.running
+
+    async def reload(self):
+        """Add or remove a relay that renumbers the others and has a wire, and start `stallverk reload`."""
+        text, devices = self.station_file.read_text(), json.loads(self.map_file.read_text())["devices"]
+        if "spare" in text:
+            text = text.replace(_SPARE, "relays: {")
+            del devices["track"]["inputs"]["spare.in"]
+        else:
+            text = text.replace("relays: {", _SPARE)
+            devices["track"]["inputs"]["spare.in"] = devices["track"]["inputs"]["West.clear"]
+        self.station_file.write_text(text)
+        self.map_file.write_text(json.dumps({"devices": devices}))
+        return await asyncio.create_subprocess_exec(*STALLVERK, "reload", "--state", self.state)
 
     def kill(self):
         if self.running:

@@ -23,7 +23,7 @@ def command(
     loaded = load(station)
     try:
         with Journal(state) as journal:
-            outcome = replay(journal, loaded.network, run, loaded.origin)
+            outcome = replay(journal, loaded.network, run, loaded.provenance)
     except JournalError as error:
         refuse(str(error))
     if not outcome.scans:

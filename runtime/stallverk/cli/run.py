@@ -79,8 +79,8 @@ def command(
         ).checked()
         storage = None
         if descriptor is not None:
-            found = read_state(Path(state), loaded.name, loaded.network, loaded.origin)
-            storage = Storage(Path(state), descriptor, loaded.name, found, size, loaded.origin)
+            found = read_state(Path(state), loaded.name, loaded.network, loaded.provenance)
+            storage = Storage(Path(state), descriptor, loaded.name, found, size, loaded.provenance)
     except BadValue as error:
         refuse(str(error))
     files = Files(station or at.station, io or at.io, panel if panel.is_wanted else None, allow_force)

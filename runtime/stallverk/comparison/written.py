@@ -48,6 +48,7 @@ def circuit_facts(parts: Sequence[StationPart]) -> Facts:
             facts["relay", prefix + relay.name] = relay_facts(relay) | {
                 "lamp": relay.lamp,
                 "notice": relay.notice,
+                "carry_over": "" if relay.carry_over else "false",
             }
         for noun, claims in (("invariant", network.invariants), ("assumption", network.assumptions)):
             for claim in (claim for claim in claims if not is_standard(claim)):

@@ -32,7 +32,7 @@ class Changeover:
     def __init__(self, old: Network, compiled: Compiled) -> None:
         self.compiled = compiled
         network = compiled.network
-        self.latches = Latches(network, compiled.origin)
+        self.latches = Latches(network, compiled.provenance)
         self.notices = Notices(network)
         self._engine = Engine(network, {})
         self._engine.prepare_sweep()
@@ -81,7 +81,7 @@ class Changeover:
             if name in self._changed:
                 yield f"{name} has changed, and its timer is running"
         # Barriers and line blocks have outputs that are on at rest. The trial answers for those.
-        generated, seen = writer.latches.origin.generated, set[str]()
+        generated, seen = writer.latches.provenance.generated, set[str]()
         for name in active if self._changed else ():
             if (relay := old.network.relay_of[name]).lamp or relay.name not in generated:
                 for changed in self._changed.intersection(_holding(name, self._old_rungs, old.is_up, seen)):

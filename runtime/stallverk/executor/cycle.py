@@ -121,7 +121,7 @@ class Executor:
         self.image.rewire(list(successor.wiring), successor.input_of, successor.outputs)
         self._drivers.replace(plan.ended)
         self.state_writer.follow(self.engine, latches, successor.wired, {})
-        self._journal.follow(self.engine, latches.origin.standard, who)
+        self._journal.follow(self.engine, latches.provenance.standard, who)
         kept_devices = {device.name for device in plan.kept.values()}
         standing = self._standing_alarms([])
         relays = {self.engine.network.contacts[contact] for contact in standing}

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-import os
 import pickle
 from typing import NamedTuple
 
 from stallverk.circuits import Network
-from stallverk.documents import DocumentError
 from stallverk.field import IoMap
-from stallverk.field.loading import load_wired
 from stallverk.station import Station
-from stallverk.station.origin import Origin
-from stallverk.system.children import child_process, socket_to_parent
+from stallverk.station.provenance import Provenance
+from stallverk.system.children import child_process
 
 from . import messages
 
-_NICENESS = 5
+_MODULE = "stallverk.executor.rereading_process"
 
 
 class Files(NamedTuple):
@@ -37,7 +34,7 @@ class Files(NamedTuple):
 class Compiled(NamedTuple):
     name: str
     network: Network
-    origin: Origin
+    provenance: Provenance
     io_map: IoMap
     panel_setup: bytes
     warnings: list[str]
@@ -45,31 +42,6 @@ class Compiled(NamedTuple):
 
 async def reread(files: Files) -> bytes:
     """A pickle of `Compiled`, or of the errors' text. Raises `OSError` or `EOFError` if the process fails."""
-    async with child_process(__name__) as child:
+    async with child_process(_MODULE) as child:
         child.writer.write(messages.frame(pickle.dumps(files)))
         return await messages.read_frame(child.reader)
-
-
-def _compiled(files: Files) -> Compiled | str:
-    try:
-        station, io_map, warnings = load_wired(files.station, files.io)
-    except DocumentError as error:
-        return str(error)
-    assert io_map is not None
-    setup = files.panel_setup(station, io_map)
-    return Compiled(station.name, station.network, station.origin, io_map, setup, list(map(str, warnings)))
-
-
-def answer_parent() -> None:
-    os.nice(_NICENESS)
-    with socket_to_parent() as connection, connection.makefile("rb") as stream:
-        connection.setblocking(True)
-        files = pickle.loads(stream.read(int.from_bytes(stream.read(messages.HEAD))))
-        connection.sendall(messages.frame(pickle.dumps(_compiled(files), pickle.HIGHEST_PROTOCOL)))
-
-
-if __name__ == "__main__":
-    # By its real name, so that what it pickles can be found by the parent.
-    from stallverk.executor import rereading
-
-    rereading.answer_parent()

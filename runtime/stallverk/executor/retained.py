@@ -25,7 +25,7 @@ from stallverk.documents import BadValue, format_duration
 from stallverk.engine import Engine
 from stallverk.signalling.migrations import FIRST_VERSION
 from stallverk.station.latches import Carried, Latches, Mark, Saved
-from stallverk.station.origin import NO_ORIGIN, Origin
+from stallverk.station.provenance import NO_PROVENANCE, Provenance
 from stallverk.system.units import SECOND
 
 from .folder import keep_aside, name_aside
@@ -62,14 +62,14 @@ class Storage(NamedTuple):
     station: str
     found: LoadedState
     journal_size: int
-    origin: Origin = NO_ORIGIN
+    provenance: Provenance = NO_PROVENANCE
 
 
 def _checksum(state: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
 
 
-def _read(path: Path, station: str, network: Network, origin: Origin) -> LoadedState:
+def _read(path: Path, station: str, network: Network, provenance: Provenance) -> LoadedState:
     try:
         state = json.loads(path.read_bytes())
         checksum = state.pop("sha256", None)
@@ -80,7 +80,7 @@ def _read(path: Path, station: str, network: Network, origin: Origin) -> LoadedS
         elif state["station"] != station:
             cause = f"the saved state is that of another station, {state['station']}"
         else:
-            return _for_network(state, network, origin)
+            return _for_network(state, network, provenance)
     except OSError as error:
         cause = f"the saved state cannot be read ({str(error.strerror).lower()})"
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
@@ -88,7 +88,7 @@ def _read(path: Path, station: str, network: Network, origin: Origin) -> LoadedS
     return LoadedState(None, cause)
 
 
-def _for_network(state: dict[str, Any], network: Network, origin: Origin) -> LoadedState:
+def _for_network(state: dict[str, Any], network: Network, provenance: Provenance) -> LoadedState:
     positions, dropped = dict(state.get("wired", {})), dict(state.get("dropped", {}))
     # A switch that was wired keeps its position, also if it is now on the panel.
     up = frozenset(state["up"]).union(name for name, is_on in positions.items() if is_on)
@@ -97,18 +97,20 @@ def _for_network(state: dict[str, Any], network: Network, origin: Origin) -> Loa
         return LoadedState(up, positions=positions, dropped=dropped)
     marks = {name: Mark(*mark) for name, mark in state["relays"].items()} if "relays" in state else None
     saved = Saved(up, marks, state.get("source", ""), state.get("standard", FIRST_VERSION))
-    carried = Latches(network, origin).carry(saved)
+    carried = Latches(network, provenance).carry(saved)
     return LoadedState(frozenset(carried.up), "", positions, carried, dropped | carried.dropped)
 
 
-def read_state(folder: Path, station: str, network: Network, origin: Origin = NO_ORIGIN) -> LoadedState:
+def read_state(
+    folder: Path, station: str, network: Network, provenance: Provenance = NO_PROVENANCE
+) -> LoadedState:
     """Load the saved state. An unusable file is renamed and kept; raises `BadValue` if that fails."""
     path = folder / FILE
     if not os.path.lexists(path):
         return LoadedState(None, f"there is no saved state in {folder}")
-    if (found := _read(path, station, network, origin)).up is not None:
+    if (found := _read(path, station, network, provenance)).up is not None:
         # A kill during a sync leaves a newer state that is whole, and that a panel may have shown.
-        if (newer := _read(folder / _NEW_FILE, station, network, origin)).up is not None:
+        if (newer := _read(folder / _NEW_FILE, station, network, provenance)).up is not None:
             found, path = newer, folder / _NEW_FILE
         if found.carried and found.carried.needs_start_up_lock:
             with suppress(OSError):  # a full disk has an alarm of its own
@@ -136,7 +138,7 @@ class StateWriter:
         #: Whether the disk refuses the state, or has taken too long over it.
         self.is_failing = False
         self._folder, self._station, self._reports = storage.descriptor, storage.station, reports
-        self.follow(engine, Latches(engine.network, storage.origin), wired, storage.found.dropped)
+        self.follow(engine, Latches(engine.network, storage.provenance), wired, storage.found.dropped)
         self._newest = _Version(0, self._head, self.latches, set(), {})
         self._unsaved: deque[tuple[int, int]] = deque()
         self._fault = self._reported = ""
@@ -148,10 +150,14 @@ class StateWriter:
 
     def follow(self, engine: Engine, latches: Latches, wired: Set[str], dropped: Mapping[str, str]) -> None:
         """Save the state of this engine, from its next scan on."""
-        network, origin = engine.network, latches.origin
+        network, provenance = engine.network, latches.provenance
         self.latches, self._values = latches, engine.values
         self._head: dict[str, object] = {"format": FORMAT, "station": self._station}
-        self._head |= {"logic": network.fingerprint, "source": origin.source, "standard": origin.standard}
+        self._head |= {
+            "logic": network.fingerprint,
+            "source": provenance.source,
+            "standard": provenance.standard,
+        }
         if dropped:
             self._head["dropped"] = dict(dropped)
         kept = [*latches.marks, *(name for name in network.switches if name not in wired)]
@@ -161,8 +167,9 @@ class StateWriter:
 
     def scanned(self, changed: Iterable[int], now: int, positions: Mapping[str, bool]) -> None:
         """Note a scan's changes. Nothing is saved before the first, which sets the start-up lock."""
-        moved, newest = self._names.keys() & changed, self._newest
-        if moved or not self.version or positions != newest.positions or self._head is not newest.head:
+        is_first = not self.version or self._head is not self._newest.head
+        moved = self._names if is_first else self._names.keys() & changed
+        if moved or is_first or positions != self._newest.positions:
             for contact in moved:
                 (self.up.add if self._values[contact] else self.up.discard)(self._names[contact])
             self.version += 1

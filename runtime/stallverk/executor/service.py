@@ -18,7 +18,7 @@ from stallverk.field.claims import BusClaims
 from stallverk.field.readings import share_readings
 from stallverk.field.rewiring import DevicePlan
 from stallverk.station import Station
-from stallverk.station.origin import Origin
+from stallverk.station.provenance import Provenance
 from stallverk.system.clock import precise_loop
 from stallverk.system.notify import Notifier
 from stallverk.system.signals import on_stop_signal
@@ -60,7 +60,7 @@ def run(station: Station, io_map: IoMap, files: Files, options: Options) -> bool
     reloader.listeners.append(buses.follow)
     if files.panel:
         panel = PanelSupervisor(executor, _PANEL_MODULE, files.panel_setup(station, io_map))
-        reloader.listeners.append(_panel_follower(panel, station.origin, io_map))
+        reloader.listeners.append(_panel_follower(panel, station.provenance, io_map))
         jobs.append(panel.run)
     if options.storage:
         jobs.append(partial(serve_console, executor, options.storage.folder, reloader.reload))
@@ -110,19 +110,19 @@ class _Buses:
 
 
 def _panel_follower(
-    panel: PanelSupervisor, origin: Origin, io_map: IoMap
+    panel: PanelSupervisor, provenance: Provenance, io_map: IoMap
 ) -> Callable[[Compiled, object], None]:
     """The panel is only started anew by a reload that changes what it shows."""
 
-    def shown(origin: Origin, io_map: IoMap) -> object:
+    def shown(provenance: Provenance, io_map: IoMap) -> object:
         devices = [(d.name, d.endpoint, {wire.name for wire in d.inputs}) for d in io_map.devices]
-        return origin.source, origin.standard, devices
+        return provenance.source, provenance.standard, devices
 
-    before = shown(origin, io_map)
+    before = shown(provenance, io_map)
 
     def follow(compiled: Compiled, _plan: object) -> None:
         nonlocal before
-        if (now := shown(compiled.origin, compiled.io_map)) != before:
+        if (now := shown(compiled.provenance, compiled.io_map)) != before:
             before = now
             panel.replace(compiled.panel_setup)
 

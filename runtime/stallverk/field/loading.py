@@ -19,7 +19,7 @@ def load_wired(station: str, io: str | None) -> tuple[Station, IoMap | None, lis
         problems.add(*error.problems)
     try:
         if io is not None:
-            io_map = read_map(find(io, "io_maps"), loaded.network if loaded else None, problems)
+            io_map = read_map(find(io, "io_maps"), loaded.network if loaded else None, problems, loaded)
     except DocumentError as error:
         problems.add(*error.problems)
     if loaded is None or problems.error_count:

@@ -14,7 +14,7 @@ from stallverk.circuits import Network, Relay, contacts_of, render
 from stallverk.signalling import Meaning
 from stallverk.signalling.migrations import FIRST_VERSION, added_since, is_later, migrated
 
-from .origin import Origin, digest_of
+from .provenance import Provenance, digest_of
 
 _NO_MEANING = Meaning("")
 
@@ -56,16 +56,16 @@ class Carried:
 class Latches:
     """The latching relays of one network, with their marks."""
 
-    def __init__(self, network: Network, origin: Origin) -> None:
-        self.origin = origin
+    def __init__(self, network: Network, provenance: Provenance) -> None:
+        self.provenance = provenance
         self._switches = network.switches
         self._relays = {str(relay.name): relay for relay in network.relays if relay.kind == "latching"}
-        by_name = {meaning.name: meaning for meaning in origin.meanings}
+        by_name = {meaning.name: meaning for meaning in provenance.meanings}
         self._meanings = {name: _meaning_of(name, by_name) for name in self._relays}
-        facts = {meaning.name: digest_of([meaning.facts]) for meaning in (_NO_MEANING, *origin.meanings)}
+        facts = {meaning.name: digest_of([meaning.facts]) for meaning in (_NO_MEANING, *provenance.meanings)}
         # Nothing but its use says what a hand-written relay stands for, so its readers count as its circuit.
         circuits = {name: [relay] for name, relay in self._relays.items()}
-        written = self._relays.keys() - origin.generated
+        written = self._relays.keys() - provenance.generated
         for relay in network.relays if written else ():
             for name in written.intersection(c for feed in relay.feeds for c in contacts_of(feed)):
                 circuits[name].append(relay)
@@ -82,7 +82,7 @@ class Latches:
 
     def saved(self, up: Set[str]) -> Saved:
         marks = {name: self.marks[name] for name in self._always_marked.union(up) if name in self.marks}
-        return Saved(up, marks, self.origin.source, self.origin.standard)
+        return Saved(up, marks, self.provenance.source, self.provenance.standard)
 
     def labels(self, up: Set[str]) -> list[str]:
         """What is set in this state, for people."""
@@ -111,7 +111,7 @@ class Latches:
         for name, relay in self._relays.items():
             if self.marks[name].label in carried.dropped or not relay.carry_over:
                 (carried.up.add if relay.initial else carried.up.discard)(name)
-        for meaning in self.origin.meanings:
+        for meaning in self.provenance.meanings:
             held = [name in carried.up for name in meaning.in_order]
             if held != sorted(held):
                 carried.doubted[meaning.locks] = "its sections have changed"
@@ -127,11 +127,11 @@ class Latches:
         if saved.marks is None:
             added = added_since(version)
             for name in self._relays:
-                if name not in self.origin.generated or name.rpartition(".")[2] not in added:
+                if name not in self.provenance.generated or name.rpartition(".")[2] not in added:
                     before[name] = (False, None)
         for old in sorted({*saved.up, *marks}, key=saved.up.__contains__):
-            is_own = old in self._switches or (old in self._relays and old not in self.origin.generated)
-            for name in [old] if is_own or not self.origin.standard else migrated(old, version):
+            is_own = old in self._switches or (old in self._relays and old not in self.provenance.generated)
+            for name in [old] if is_own or not self.provenance.standard else migrated(old, version):
                 before[name] = (old in saved.up, marks.get(old))
         return before
 
@@ -146,9 +146,9 @@ class Latches:
                 has_others = any(other.label == label for other in self.marks.values())
                 carried.dropped[label] = "it has changed" if has_others else "the station no longer has it"
             return
-        meaning, origin = self._meanings[name], self.origin
-        is_generated = name in origin.generated
-        is_upgrade = bool(origin.standard) and saved.standard != origin.standard
+        meaning, provenance = self._meanings[name], self.provenance
+        is_generated = name in provenance.generated
+        is_upgrade = bool(provenance.standard) and saved.standard != provenance.standard
         carried.kept.add(label)
         if not relay.carry_over:
             carried.dropped[label] = "it has 'carry_over: false'"
@@ -158,7 +158,7 @@ class Latches:
             # The first release did not say what it saved. Its own groups give other logic only after an edit.
             if not is_upgrade and (meaning.facts is not None or not is_generated):
                 carried.doubted[label] = "the release that saved it does not say what the edit has changed"
-        elif saved.source and saved.source == origin.source:
+        elif saved.source and saved.source == provenance.source:
             pass  # the railway is the same, whatever a release makes of it
         elif mark.facts != now.facts:
             (carried.dropped if meaning.locks else carried.doubted)[label] = "it has changed"

@@ -21,8 +21,8 @@ from stallverk.system.units import MILLISECOND, SECOND
 from .equipment import FieldSpec, describe_equipment
 from .lines import LineSpec, join_stations, read_members
 from .model import Station
-from .origin import digest_of
 from .post import PostSpec, post_plan
+from .provenance import digest_of
 
 __all__ = ["STATION_FILE", "Station", "load", "read_station"]
 

@@ -21,7 +21,7 @@ from stallverk.signalling import (
 from stallverk.signalling.migrations import is_standard, standard_version
 
 from .equipment import Equipment
-from .origin import Origin
+from .provenance import Provenance
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +47,9 @@ class Station:
     source: str = field(default="", kw_only=True)
 
     @cached_property
-    def origin(self) -> Origin:
+    def provenance(self) -> Provenance:
         generated = frozenset(str(relay.name) for relay in self.network.relays if is_standard(relay))
-        return Origin(self.source, standard_version() if generated else "", generated, self.meanings)
+        return Provenance(self.source, standard_version() if generated else "", generated, self.meanings)
 
     @property
     def meanings(self) -> tuple[Meaning, ...]:

@@ -72,9 +72,9 @@ def write_vcd(
     """Time 0 is `start`, or the first change. A dump cannot go back, so a clock that did is closed up."""
     changes = iter(changes)
     first = next(changes, None)
-    origin = start if start is not None else first.time if first else time.time()
+    provenance = start if start is not None else first.time if first else time.time()
     codes = {name: _vcd_code(number) for number, name in enumerate(initial)}
-    out.write(f"$date {stamp(origin)} $end\n$timescale 1us $end\n$scope module station $end\n")
+    out.write(f"$date {stamp(provenance)} $end\n$timescale 1us $end\n$scope module station $end\n")
     out.writelines(f"$var wire 1 {code} {_vcd_name(name)} $end\n" for name, code in codes.items())
     out.write("$upscope $end\n$enddefinitions $end\n#0\n$dumpvars\n")
     out.writelines(
@@ -84,9 +84,9 @@ def write_vcd(
     step, written = None, 0
     for change in chain([first], changes) if first else ():
         if change.step != step:
-            step, since = change.step, round((change.time - origin) * 1e6)
+            step, since = change.step, round((change.time - provenance) * 1e6)
             if since <= written:
-                origin, since = change.time - (written + 1) / 1e6, written + 1
+                provenance, since = change.time - (written + 1) / 1e6, written + 1
             written = since
             out.write(f"#{written}\n")
         out.write(f"{int(change.value)}{codes[change.name]}\n")

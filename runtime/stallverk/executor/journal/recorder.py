@@ -40,7 +40,7 @@ class Recorder:
     def __init__(self, storage: Storage, engine: Engine, reports: Reports) -> None:
         """The engine has not scanned yet."""
         self._path, self._most_bytes = storage.folder / FILE, storage.journal_size
-        self._logic = Logic(storage.station, engine.network, storage.origin.standard)
+        self._logic = Logic(storage.station, engine.network, storage.provenance.standard)
         self._engine, self._reports = engine, reports
         self._queue: deque[tuple[int, Step]] = deque()
         # Each counter is written by one thread only.

@@ -16,7 +16,7 @@ from stallverk.engine import Engine
 from stallverk.explain import reasons
 from stallverk.signalling import documented_contacts
 from stallverk.signalling.migrations import migrated
-from stallverk.station.origin import NO_ORIGIN, Origin
+from stallverk.station.provenance import NO_PROVENANCE, Provenance
 from stallverk.system.units import SECOND
 
 from .reader import Journal, Run, Scanned, State
@@ -49,17 +49,17 @@ class Outcome:
     difference: Difference | None = None
 
 
-def other_standard(journal: Journal, run: Run, network: Network, origin: Origin) -> str:
+def other_standard(journal: Journal, run: Run, network: Network, provenance: Provenance) -> str:
     """The version of the run's standard groups, if the network has others. Otherwise nothing."""
-    version = journal.standard_of(run) if origin.standard and run.logic != network.fingerprint else ""
-    return "" if version == origin.standard else version
+    version = journal.standard_of(run) if provenance.standard and run.logic != network.fingerprint else ""
+    return "" if version == provenance.standard else version
 
 
-def _resumed(network: Network, state: State, origin: Origin, version: str) -> Engine:
+def _resumed(network: Network, state: State, provenance: Provenance, version: str) -> Engine:
     """An engine in the state of a checkpoint. One without a clock is a start, with only latching relays."""
     numbers = dict(state.numbers)
     for old in state.numbers if version else ():
-        numbers |= {new: state.numbers[old] for new in migrated(old, version) if new in origin.generated}
+        numbers |= {new: state.numbers[old] for new in migrated(old, version) if new in provenance.generated}
     # Invariants are judged anew in the first scan, so that the engine knows which are violated.
     known = numbers.keys() - network.invariant_contacts
     kept = {r.contact: bool(state.values[numbers[r.contact]]) for r in network.rungs if r.contact in known}
@@ -77,13 +77,13 @@ class Replay:
     """From one checkpoint on. Given the `version` of other groups, it compares only documented relays."""
 
     def __init__(
-        self, network: Network, state: State, origin: Origin, version: str, outcome: Outcome
+        self, network: Network, state: State, provenance: Provenance, version: str, outcome: Outcome
     ) -> None:
         self._network, self._outcome, self._run = network, outcome, state.run.number
-        self.engine = _resumed(network, state, origin, version)
+        self.engine = _resumed(network, state, provenance, version)
         self._scan, self._clock = state.scan, state.clock
         self._terminals = set(network.terminals)
-        inner = _inner_relays(network, origin) if version else set()
+        inner = _inner_relays(network, provenance) if version else set()
         names = (name for name in network.relay_of if name in state.numbers and name not in inner)
         self._recorded = {name: bool(state.value(name)) for name in names}
         self._unchecked: Iterable[str] = self._recorded
@@ -130,14 +130,16 @@ class Replay:
         return reasons(network, network.rungs[number - len(network.terminals)].feed, self.engine.is_up)
 
 
-def _inner_relays(network: Network, origin: Origin) -> Set[str]:
+def _inner_relays(network: Network, provenance: Provenance) -> Set[str]:
     """The contacts of standard relays that a release is free to change."""
     documented = documented_contacts()
-    generated = (name for name, relay in network.relay_of.items() if relay.name in origin.generated)
+    generated = (name for name, relay in network.relay_of.items() if relay.name in provenance.generated)
     return {name for name in generated if name.rpartition(".")[2] not in documented} - network.outputs.keys()
 
 
-def replay(journal: Journal, network: Network, run: int | None = None, origin: Origin = NO_ORIGIN) -> Outcome:
+def replay(
+    journal: Journal, network: Network, run: int | None = None, provenance: Provenance = NO_PROVENANCE
+) -> Outcome:
     """Every run in the journal, or one.
 
     If `network` is the logic of some run, those that a reload has set apart go through their own.
@@ -150,11 +152,11 @@ def replay(journal: Journal, network: Network, run: int | None = None, origin: O
         if going is None or state.run.number not in outcome.runs or state.after_gap:
             is_other = state.run.logic != network.fingerprint
             if is_other and follows_reloads and (own := journal.network_of(state.run)):
-                going = Replay(own, state, NO_ORIGIN, "", outcome)
+                going = Replay(own, state, NO_PROVENANCE, "", outcome)
                 outcome.by_own_logic.add(state.run.number)
             else:
-                version = other_standard(journal, state.run, network, origin)
-                going = Replay(network, state, origin, version, outcome)
+                version = other_standard(journal, state.run, network, provenance)
+                going = Replay(network, state, provenance, version, outcome)
                 outcome.is_upgraded |= bool(version)
                 outcome.is_edited |= is_other and not version
             outcome.runs.add(state.run.number)

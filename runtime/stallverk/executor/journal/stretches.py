@@ -31,7 +31,7 @@ def read_stretches(
         return state.run.logic == network.fingerprint or bool(version_of(state))
 
     def version_of(state: State) -> str:
-        return other_standard(journal, state.run, network, station.origin)
+        return other_standard(journal, state.run, network, station.provenance)
 
     def stretch(state: State) -> RecordedStretch:
         if not (version := version_of(state)):
@@ -39,7 +39,7 @@ def read_stretches(
             scans = ((scan.time, scan.changes) for scan in journal.scans(state))
             return RecordedStretch(state.time, values, _timer_ends(state), scans)
         outcome.is_upgraded = True
-        again = Replay(network, state, station.origin, version, outcome)
+        again = Replay(network, state, station.provenance, version, outcome)
         scanned = (scan for step in journal.scans(state) for scan in again.follow(step))
         changes = ((time, {name: again.engine.is_up(name) for name in names}) for time, names in scanned)
         return RecordedStretch(state.time, list(again.engine.values), _timer_ends(state), changes)

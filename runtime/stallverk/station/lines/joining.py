@@ -13,7 +13,7 @@ from stallverk.signalling.line_block.contacts import WIRES, LineBlockContacts
 
 from ..equipment import Equipment
 from ..model import Station
-from ..origin import digest_of
+from ..provenance import digest_of
 from .claims import block_claims
 from .faults import link_into, power_cut, timers_of_link, with_power_supply
 from .members import Facing, Member, Side

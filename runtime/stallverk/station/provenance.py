@@ -9,7 +9,7 @@ from typing import NamedTuple
 from stallverk.signalling import Meaning
 
 
-class Origin(NamedTuple):
+class Provenance(NamedTuple):
     #: A digest of the text of the station's files.
     source: str = ""
     #: The version of the standard groups, or nothing if it uses none.
@@ -20,7 +20,7 @@ class Origin(NamedTuple):
 
 
 #: For a network alone. All its relays count as hand-written.
-NO_ORIGIN = Origin()
+NO_PROVENANCE = Provenance()
 
 
 def digest_of(parts: Iterable[object]) -> str:
