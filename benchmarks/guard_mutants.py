@@ -33,7 +33,10 @@ GUARDED = [
 ]
 # mutmut sees only what runs in the test's own process.
 TESTS = [
-    *(f"executor/test_{name}" for name in ("controls", "inputs", "publisher", "retained", "wired_controls")),
+    *(
+        f"executor/test_{name}"
+        for name in ("controls", "inputs", "outputs", "publisher", "retained", "wired_controls")
+    ),
     *(
         f"field/test_{name}"
         for name in (
@@ -42,6 +45,7 @@ TESTS = [
             "framing",
             "guards",
             "life_signs",
+            "modbus_guards",
             "modbus_server",
             "opcua_session",
             "opcua_guards",

@@ -8,6 +8,8 @@ import pytest
 
 import stallverk
 from stallverk.documents import bundled
+from stallverk.executor.wired_controls import ControlEffects
+from stallverk.field import load_map
 from support.gateways import Gateway
 from support.scanning import scanning, within
 from support.virtual_time import in_virtual_time
@@ -289,3 +291,15 @@ async def test_signals_clear_again_when_the_channels_of_a_stop_agree_that_it_is_
                 await asyncio.sleep(seconds)
                 seen.append((rig.rack.coils[GREEN], executor.engine.is_up("green.valid")))
             assert seen == [(1, True), (1, True), (0, False), (1, True)]
+
+
+def test_only_a_control_that_never_frees_an_output_counts_as_on_before_it_is_read(load, write):
+    network = load(
+        "switches: [stop, permit, both, unread]\n"
+        "relays: {a: permit and not stop, b: both, c: not both}\noutputs: [a, b, c]"
+    ).network
+    wires = ", ".join(f"{name}: discrete {number}" for number, name in enumerate(network.switches))
+    keys = f"protocol: modbus-tcp, host: h, inputs: {{{wires}}}, outputs: {{a: coil 0, b: coil 1, c: coil 2}}"
+    effects = ControlEffects(network, load_map(write(f"devices: {{one: {{{keys}}}}}", "map.yaml"), network))
+    assert list(filter(effects.can_only_protect, network.switches)) == ["stop"]
+    assert effects.kept == {"stop", "both", "unread"}

@@ -4,7 +4,12 @@ import time
 
 import pytest
 
+import stallverk
+from stallverk.field import load_map
 from stallverk.field.freshness import Freshness
+from stallverk.field.heartbeat import HeartbeatLevel
+from stallverk.field.protocols import make_drivers
+from stallverk.field.wiring import Heartbeat
 
 MS = 10**6
 
@@ -32,3 +37,23 @@ def test_a_device_that_is_always_late_has_one_lapse(freshness):
     for late in (200, 400, 600):
         freshness.succeeded(freshness.start + late * MS)
     assert freshness.lapses == 1
+
+
+def test_a_heartbeat_counts_only_its_present_level_and_lets_a_late_one_last(freshness):
+    level, start = HeartbeatLevel(Heartbeat(None, 20 * MS, 100 * MS), freshness), freshness.start
+    level.delivered(False, start)
+    level.scanned(start)
+    level.delivered(False, start + MS)
+    assert (level.level, level.is_pending) == (True, True)
+    level.delivered(True, start + 50 * MS)
+    level.scanned(start + 51 * MS)
+    assert level.level
+    level.scanned(start + 60 * MS)
+    assert not level.level
+
+
+def test_a_reading_that_is_not_true_is_seen_by_a_scan_however_short():
+    driver = make_drivers(load_map("passing-loop", stallverk.load("passing-loop").network).devices)[0]
+    for value in (True, None, False, True):
+        driver.deliver({"1.clear": value})
+    assert [driver.take_arrived() for _ in range(3)] == [{"1.clear": None}, {"1.clear": True}, {}]

@@ -7,6 +7,8 @@ import time
 import pytest
 from pyModbusTCP.client import ModbusClient
 
+from stallverk.field.modbus.listener import Refusal
+from stallverk.field.modbus.requests import parse_request
 from support.gateways import Gateway
 from support.ports import reserved_port
 from support.scanning import SIGNAL, scanning, within
@@ -219,3 +221,42 @@ async def test_a_request_that_is_long_in_arriving_is_not_acted_on(tmp_path, seco
         slow.writer.write(b"\0")
         await asyncio.sleep(0.02)
         assert presses == [True] * is_taken
+
+
+@in_virtual_time
+async def test_during_a_hold_up_no_write_is_taken_and_no_read_counts_and_after_it_clients_are_dropped(
+    tmp_path,
+):
+    async with station(tmp_path) as executor:
+        plc, (driver,) = await Plc().connect(), executor.image.drivers
+        await plc.clear_signal()
+        hold_up(1)
+        with pytest.raises(Refusal):
+            driver.answer(parse_request(bytes.fromhex("05 0000 0000")))
+        for request in ("02 0000 0008", "01 0008 0001") * 2:
+            driver.answer(parse_request(bytes.fromhex(request)))
+        assert driver.writing.at(time.monotonic_ns()) is False
+        await within(0.1, plc._reader.at_eof)
+
+
+@pytest.mark.parametrize("frame", ["0007 0001 0006 01 05 0002 ff00", "0007 0000 0001 01"])
+@in_virtual_time
+async def test_what_is_no_modbus_frame_ends_the_connection(tmp_path, frame):
+    async with station(tmp_path) as executor:
+        plc = await Plc().connect()
+        plc.writer.write(bytes.fromhex(frame))
+        assert (await plc._reader.read(100), executor.image.drivers[0].values) == (b"", {})
+
+
+@in_virtual_time
+async def test_a_stop_is_confirmed_by_the_masters_reads_alone(tmp_path):
+    async with station(tmp_path) as executor:
+        plc, (driver,) = await Plc().connect(), executor.image.drivers
+        await plc.clear_signal()
+        executor._scan = lambda now: None
+        await asyncio.sleep(1)
+        stopping = asyncio.create_task(driver.shut_down())
+        await asyncio.sleep(0.05)
+        assert not stopping.done()
+        assert (await plc.ask("01 0008 0001"), await plc.ask("02 0000 0008")) == ("01 01 01", "02 01 00")
+        assert await stopping

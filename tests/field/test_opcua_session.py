@@ -1,6 +1,7 @@
 """The worker's session, in this process, against asyncua's server, which ignores an array's index."""
 
 import asyncio
+import socket
 import time
 
 import pytest
@@ -179,3 +180,50 @@ async def test_the_heartbeat_waits_for_a_plc_that_takes_writes_in_with_its_cycle
             await eventually(lambda: pending[ua.NodeId("b0", 1)][1].Value.Value.Value != seen[-1])
             await asyncio.sleep(0.15)
     assert seen == [False, True] * 4
+
+
+async def test_a_refused_write_is_a_fault_of_its_wire(connect, monkeypatch):
+    async def refuse(_self, parameters):
+        return [ua.StatusCode(ua.StatusCodes.BadNotWritable)] * len(parameters.NodesToWrite)
+
+    session = await connect(written=["s=b0", "s=b1"])
+    monkeypatch.setattr(InternalSession, "write", refuse)
+    assert await session.carry_out("write", "2", "2", None) == {"faults": [(1, "BadNotWritable")]}
+
+
+async def test_outputs_are_read_back_from_the_server(server, connect):
+    session = await connect(written=["s=b0", "s=b1"])
+    await server.get_node("ns=1;s=b1").write_value(True)
+    assert await session.carry_out("read back") == {"up": "2", "faults": []}
+
+
+async def test_the_kernel_gives_up_a_write_that_cannot_be_delivered_in_time(connect):
+    connection = (await connect(written=["s=b0"]))._channel.client.uaclient.protocol.transport
+    assert 0 < connection.get_extra_info("socket").getsockopt(socket.SOL_TCP, socket.TCP_USER_TIMEOUT) <= 1000
+
+
+async def test_a_server_is_not_trusted_without_an_answer_though_it_has_no_usable_node(connect, monkeypatch):
+    async def fail(_self, _parameters):
+        raise ServiceError(ua.StatusCodes.BadInternalError)
+
+    session = await connect(read=["s=missing"])
+    monkeypatch.setattr(InternalSession, "read", fail)
+    assert "broken" in await session.carry_out("read")
+
+
+async def test_a_cut_array_is_restored_without_our_old_outputs(server, connect, monkeypatch):
+    read, write, written = InternalSession.read, InternalSession.write, []
+
+    async def read_element(self, parameters):
+        results = zip(parameters.NodesToRead, await read(self, parameters), strict=True)
+        return [ua.DataValue([False]) if asked.IndexRange else result for asked, result in results]
+
+    async def record(self, parameters):
+        written.extend(each.Value.Value.Value for each in parameters.NodesToWrite)
+        return await write(self, parameters)
+
+    await server.get_node("ns=1;s=array").write_value([True, False, True])
+    monkeypatch.setattr(InternalSession, "read", read_element)
+    monkeypatch.setattr(InternalSession, "write", record)
+    await (await connect(written=["element 0 of s=array"])).carry_out("write", "1", "0", None)
+    assert written == [[False], [False, False, True], [False, False, True]]
