@@ -58,7 +58,9 @@ async def serve_console(
     try:
         server = await asyncio.start_unix_server(answer, _address(folder))
     except OSError as error:
-        structlog.get_logger().warning("command line cannot force or reload", cause=str(error))
+        structlog.get_logger().warning(
+            "command line cannot force", cause=str(error), effect="nor can it reload"
+        )
         await asyncio.Future()
     else:
         await server.serve_forever()

@@ -133,9 +133,9 @@ class Reloader:
         sentence = f"{self._name} has changed over; {'; '.join(parts)}"
         executor.reports.add("info", "reloaded", sentence, by=who, kept=kept)
         for warning in changeover.compiled.warnings:
-            log.warning("file warning", text=warning.partition("\n")[0])
+            log.warning("file warning", at=str(warning.place), text=warning.message)
         await self._next_scan()
         version = writer.version
         while writer.saved < version and not writer.is_failing:
             await self._next_scan()
-        return Reloaded(CHANGED_OVER, sentence, "\n".join(changeover.compiled.warnings))
+        return Reloaded(CHANGED_OVER, sentence, "\n".join(map(str, changeover.compiled.warnings)))

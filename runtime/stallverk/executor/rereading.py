@@ -6,6 +6,7 @@ import pickle
 from typing import NamedTuple
 
 from stallverk.circuits import Network
+from stallverk.documents import Problem
 from stallverk.field import IoMap
 from stallverk.station import Station
 from stallverk.station.provenance import Provenance
@@ -37,7 +38,7 @@ class Compiled(NamedTuple):
     provenance: Provenance
     io_map: IoMap
     panel_setup: bytes
-    warnings: list[str]
+    warnings: list[Problem]
 
 
 async def reread(files: Files) -> bytes:

@@ -22,9 +22,7 @@ def _compiled(files: Files) -> Compiled | str:
         return str(error)
     assert io_map is not None
     setup = files.panel_setup(station, io_map)
-    return Compiled(
-        station.name, station.network, station.provenance, io_map, setup, list(map(str, warnings))
-    )
+    return Compiled(station.name, station.network, station.provenance, io_map, setup, warnings)
 
 
 def _answer_parent() -> None:
