@@ -30,6 +30,7 @@ SECONDS = float(os.environ.get("BENCH_SECONDS", "30"))
 _STALLVERK = [sys.executable, "-m", "stallverk"]
 _BYSTANDER = [sys.executable, str(Path(__file__).with_name("bystanders.py"))]
 _PUBLISHING = 0.02
+_RELOADS = 10
 
 
 def _write_station(folder: Path, loops: int, bits: int) -> Path:
@@ -65,7 +66,7 @@ def _write_map(folder: Path, station: stallverk.Station, devices: int, protocol:
             entry = {"host": "127.0.0.1", "port": free_port()}
             entry["inputs"] = {name: f"discrete {at}" for at, name in enumerate(inputs)}
             entry["outputs"] = {name: f"coil {at}" for at, name in enumerate(outputs)}
-        entries[f"rack{number}"] = {"protocol": protocol, "stale_after": "2s", **entry}
+        entries[f"rack{number}"] = {"protocol": protocol, "stale_after": "2s", "watchdog": "none", **entry}
     path = folder / "map.yaml"
     path.write_text(json.dumps({"devices": entries}))
     return path
@@ -245,3 +246,28 @@ async def under_load(folder: Path) -> None:
     stopped, relays = bench.events["stopped"][1], len(station.network.relays)
     times = [duration(stopped[f"scan_time_{which}_ms"] / 1000) for which in ("p50", "p99")]
     row(f"its whole scan of {relays:,} relays, with I/O, publishing and journal: p50, p99", ", ".join(times))
+
+
+async def reloads(folder: Path) -> None:
+    for loops in (1, 12):
+        station = stallverk.load(_write_station(folder, loops, 0))
+        io_map, state = _write_map(folder, station, 1, "modbus-tcp"), str(folder / f"state{loops}")
+        text, times, sizes = json.loads(station.path.read_text()), [], []
+        async with _running(station, io_map, "--state", state) as bench:
+            async with Client(bench.url, timeout=60) as client:
+                await bench.start_trains(client, loops)
+            for number in range(_RELOADS):
+                relays = {**text["relays"], f"lamp{number}": {"coil": "probe.clear", "lamp": "white"}}
+                station.path.write_text(json.dumps({**text, "relays": relays}))
+                began, command = time.monotonic(), [*_STALLVERK, "reload", "--state", state]
+                reload = await asyncio.create_subprocess_exec(*command, stdout=subprocess.DEVNULL)
+                assert await reload.wait() == 0
+                times.append(time.monotonic() - began)
+                sizes.append(bench.usage()[1])
+        what = f"`reload` under traffic, {len(station.network.relays):,} relays, median of {_RELOADS}"
+        row(what, duration(percentile(times, 0.5)))
+        row("the latest that any scan began", duration(bench.events["stopped"][1]["lateness_max_ms"] / 1000))
+        row(
+            "the executor's memory after the third and the last",
+            f"{figure(sizes[2])} MB, {figure(sizes[-1])} MB",
+        )

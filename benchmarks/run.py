@@ -23,6 +23,7 @@ BENCHMARKS = {
     "small": lambda folder: asyncio.run(cycle.small_station(folder)),
     "reaction": lambda folder: asyncio.run(cycle.reaction(folder)),
     "loaded": lambda folder: asyncio.run(cycle.under_load(folder)),
+    "reloads": lambda folder: asyncio.run(cycle.reloads(folder)),
 }
 
 if __name__ == "__main__":
