@@ -32,7 +32,7 @@ def compiled(folder, text):
 def reload(bench, files):
     executor = bench.executor
     changeover = Changeover(executor.engine.network, files)
-    plan = plan_devices(executor.image.drivers, files.io_map.devices, bench.now)
+    plan = plan_devices(executor.image.drivers, files.io_map.devices)
     successor = changeover.try_out(executor, plan, executor.scanned_at)
     executor.change_over(successor, changeover.latches, changeover.notices, plan, "tester")
 

@@ -95,7 +95,7 @@ def test_a_lost_block_stays_an_alarm_through_restarts(restart):
     renamed = LOOP.replace('"102"', '"104"').replace(" 102.", " 104.")
     for bench in (restart(LOOP, "102.block", renamed), restart.again(renamed)):
         assert bench.up == {"station.starting"}
-        assert "the station no longer has it" in bench.alarms["dropped/102.blocked"].text
+        assert "the station no longer has it" in bench.alarms["edit/102.blocked"].text
 
 
 def test_a_route_that_is_being_cancelled_stays_so_under_the_start_up_lock(restart):
@@ -146,3 +146,9 @@ def test_logic_without_a_start_up_lock_is_told_so(restart):
 def test_only_a_latching_relay_can_carry_over(errors):
     ((*_, message, _),) = errors("relays: {a: {coil: a, carry_over: false}}")
     assert message == "a plain relay cannot have 'carry_over'"
+
+
+def test_a_block_whose_name_now_means_another_mast_is_in_doubt(restart):
+    swapped = LOOP.replace("E1: {", "E3: {").replace("E2: {", "E1: {").replace("E3: {", "E2: {")
+    bench = restart(LOOP, "E1.stop", swapped)
+    assert (bench.up, "edit/E1.barred" in bench.alarms) == ({"E1.barred", "station.starting"}, True)

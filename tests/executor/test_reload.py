@@ -1,6 +1,7 @@
 """`stallverk reload` at a real station, whose device is a WAGO coupler with a desk on it."""
 
 import json
+import signal
 import time
 from contextlib import ExitStack
 
@@ -209,3 +210,73 @@ def test_without_a_station_it_is_bad_usage(tmp_path):
     done = cli("reload", "--state", tmp_path)
     assert (done.returncode, "no station is running" in done.stderr) == (2, True)
     assert cli("reload").returncode == 2
+
+
+def exchange(site, one, other):
+    for part in ("at_plus", "at_minus", "to_plus", "to_minus"):
+        a, b = f"{one}.{part}", f"{other}.{part}"
+        site.addresses[a], site.addresses[b] = site.addresses[b], site.addresses[a]
+
+
+def test_a_blocked_point_may_be_rewired_but_not_take_anothers_wires(site):
+    site.start()
+    site.press("102.block", lambda: "102.blocked" in site.up)
+    site.addresses["102.to_plus"] = 90
+    assert site.reload(LOOP).returncode == 0
+    exchange(site, "101", "102")
+    assert "102.blocked is in use, and 102.at_minus and 101.at_minus have exch" in site.reload(LOOP).stderr
+    site.running.stop()
+    site.start()
+    until(lambda: site.up == {"102.blocked", "station.starting"})
+    assert site.running.logged("state in doubt")[0]["what"] == "102.blocked"
+
+
+def test_the_release_time_of_a_set_route_may_only_grow(busy):
+    assert "the time of A-E1.expired is shorter" in busy.reload(LOOP.replace("4s", "1s")).stderr
+    assert busy.reload(LOOP.replace("4s", "9s")).returncode == 0
+
+
+def test_an_open_stop_switch_is_neither_removed_nor_moved(site):
+    text = LOOP.replace("  rules:", "  rules:\n    stop_switch: true")
+    site.write(text)
+    site.start()
+    assert "the stop switch station.go is open" in site.reload(LOOP).stderr
+    site.keys["timeout"] = "300ms"
+    assert site.reload(text).returncode == 0
+
+
+@pytest.mark.parametrize(("ending", "is_cleared"), [(signal.SIGKILL, True), (signal.SIGTERM, False)])
+def test_an_output_that_a_killed_run_left_on_is_written_safe_though_the_map_lacks_it(
+    busy, ending, is_cleared
+):
+    old = busy.at("A.proceed")
+    busy.running.stop(ending)
+    busy.addresses["A.proceed"] = 90
+    busy.write(LOOP)
+    busy.start()
+    assert (busy.device.coils[old], bool(busy.running.logged("old output safe"))) == (0, is_cleared)
+
+
+def test_an_old_output_that_cannot_be_written_is_an_alarm(busy):
+    old = busy.at("A.proceed")
+    busy.running.stop(signal.SIGKILL)
+    busy.addresses["A.proceed"], busy.device.refuse = (
+        90,
+        lambda f, first, n: 2 * (f == 15 and first <= old < first + n),
+    )
+    busy.write(LOOP)
+    busy.start()
+    assert busy.running.logged("old output not safe")[0]["output"] == "A.proceed"
+
+
+def test_a_stop_waits_for_no_device_that_a_reload_has_ended(busy):
+    with FakeDevice() as dead:
+        keys = {"protocol": "modbus-tcp", "host": "127.0.0.1", "port": dead.port, "watchdog": "none"}
+        dead.fault = "silent"
+        for limit in ("2s", "1s"):
+            busy.more = {"lamps": {**keys, "stale_after": limit, "outputs": {"B.barred": "coil 0"}}}
+            assert busy.reload(LOOP).returncode == 0
+        busy.running.process.terminate()
+        until(lambda: not busy.device.coils[busy.at("A.proceed")])
+        assert not busy.running.logged("outputs not confirmed safe")
+        assert busy.running.wait() == 0

@@ -150,3 +150,53 @@ async def test_a_stop_is_not_lifted_and_a_held_button_is_not_pressed_anew(tmp_pa
             assert await reload(tmp_path) == 0
             await eventually(lambda: running.logged("button ignored"))
             assert json.loads((tmp_path / "state/state.json").read_text())["up"] == []
+
+
+@pytest.fixture
+async def halt(tmp_path):
+    """It runs at proceed, and `old_lamp` is on."""
+    with FakeDevice() as device:
+        keys = {"protocol": "modbus-tcp", "host": "127.0.0.1", "port": device.port, "watchdog": "none"}
+        device.station, device.map = write_files(tmp_path, keys, ["old"])
+        edit(device.map, '"2s"', '"500ms"')
+        edit(device.map, '"discrete 0"', '{"at": "discrete 0", "complement": "discrete 1"}')
+        device.discrete.update({0: 1, 2: 1})
+        with Running(device.station, device.map, "--state", tmp_path / "state", "--opcua", "off") as running:
+            await eventually(lambda: running.logged("scanning"))
+            device.running, device.discrete[3] = running, 1
+            await eventually(lambda: device.coils[9] and device.coils[8])
+            yield device
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+
+
+async def test_an_output_whose_fall_has_not_been_acknowledged_stays_in_the_map(tmp_path, halt):
+    halt.fault = "silent"
+    await eventually(lambda: halt.running.logged("device stale"))
+    edit(halt.map, '"coil 9"', '"coil 19"')
+    assert await reload(tmp_path) == 1
+    assert "green may still be on" in halt.running.logged("reload refused")[0]["cause"]
+    halt.fault, halt.discrete[3] = None, 0
+    await eventually(lambda: halt.running.logged("device back"))
+    assert (await reload(tmp_path), halt.coils[9]) == (0, 0)
+
+
+async def test_a_relay_that_holds_itself_up_is_in_use(tmp_path, halt):
+    edit(halt.station, "  count:", "  stick: T or stick\n  count:")
+    assert await reload(tmp_path) == 0
+    edit(halt.station, "stick", "lock")
+    assert await reload(tmp_path) == 1
+
+
+async def test_channels_that_have_disagreed_are_not_believed_after_a_new_connection(tmp_path, halt):
+    halt.discrete.update({1: 1, 2: 0, 3: 0})
+    await eventually(lambda: halt.running.logged("channels disagree") and not halt.coils[9])
+    halt.discrete[1] = 0
+    edit(halt.map, '"500ms"', '"600ms"')
+    assert await reload(tmp_path) == 0
+    await eventually(lambda: halt.connections > 1)
+    await asyncio.sleep(0.3)
+    assert halt.values_of(8) == [0, 1, 0]

@@ -3,6 +3,7 @@
 import asyncio
 import struct
 import time
+from dataclasses import replace
 
 import pytest
 from pyModbusTCP.client import ModbusClient
@@ -260,3 +261,16 @@ async def test_a_stop_is_confirmed_by_the_masters_reads_alone(tmp_path):
         assert not stopping.done()
         assert (await plc.ask("01 0008 0001"), await plc.ask("02 0000 0008")) == ("01 01 01", "02 01 00")
         assert await stopping
+
+
+@in_virtual_time
+async def test_a_moved_input_has_no_value_until_the_master_writes_it(tmp_path):
+    async with station(tmp_path) as executor:
+        plc, (driver,) = await Plc().connect(), executor.image.drivers
+        await plc.cycle(0.1)
+        track, go, word = driver.device.inputs
+        swapped = (replace(track, address=go.address), replace(go, address=track.address), word)
+        driver.rewire(replace(driver.device, inputs=swapped), {})
+        assert driver.values == {"T2": True}
+        await plc.cycle(0.1)
+        assert driver.values == {"T1": False, "go": True, "T2": True}

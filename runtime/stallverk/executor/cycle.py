@@ -20,6 +20,7 @@ from stallverk.explain import Notices
 from stallverk.field import IoMap
 from stallverk.field.protocols import make_drivers
 from stallverk.field.rewiring import DevicePlan, has_other_wires
+from stallverk.field.wire_terminals import abandoned_outputs, wire_terminals
 from stallverk.station.latches import Latches
 from stallverk.system.clock import sleep_until
 from stallverk.system.units import MILLISECOND, SECOND
@@ -31,9 +32,10 @@ from .journal.recorder import Recorder
 from .reports import Reports
 from .retained import StateWriter, Storage
 from .running_drivers import RunningDrivers
-from .starting import restored_engine, tell_of_start
+from .starting import restored_engine, tell_of_start, with_wiring_checked
 from .timing import Statistics
 from .wired_controls import ControlEffects
+from .wiring_file import SavedWiring, read_wiring
 
 State = Literal["starting", "running", "tripped"]
 
@@ -61,7 +63,11 @@ class Executor:
         may_force: bool = False,
     ) -> None:
         """With `is_warm`, a start without saved state is as if the initial state had been saved."""
-        found = storage.found if storage else None
+        found, terminals, before = None, wire_terminals(io_map.devices), SavedWiring({})
+        if storage:
+            latches, before = Latches(network, storage.provenance), read_wiring(storage.folder)
+            found = with_wiring_checked(storage.found, latches, before.terminals, terminals)
+            storage = storage._replace(found=found)
         engine = restored_engine(network, io_map.wired, found, is_warm)
         engine.prepare_sweep()
         self.reports = Reports()
@@ -78,7 +84,7 @@ class Executor:
         self._next_overrun_warning = 0
         self._overran_at: int | None = None
         if storage:
-            self.state_writer = StateWriter(storage, engine, io_map.wired, self.reports)
+            self.state_writer = StateWriter(storage, engine, latches, terminals, self.reports)
             self._journal = Recorder(storage, engine, self.reports)
             self._note("start", storage.station)
             tell_of_start(storage.found, engine, self.reports)
@@ -86,10 +92,13 @@ class Executor:
         positions = None if is_cold else found.positions if found else {}
         wiring = {driver: driver.device for driver in make_drivers(io_map.devices)}
         effects = ControlEffects(network, io_map)
-        first = Interlocking(engine, wiring, effects, positions, self.state_writer, self.reports, may_force)
+        first = Interlocking(
+            engine, wiring, effects, terminals, positions, self.state_writer, self.reports, may_force
+        )
         self._take_up(first, Notices(network))
         self.image = ProcessImage(list(wiring), first.input_of, first.outputs, self.reports)
-        self._drivers = RunningDrivers(self.image)
+        abandoned = {} if before.ended_safe else abandoned_outputs(before.terminals, terminals)
+        self._drivers = RunningDrivers(self.image, self.reports, abandoned)
 
     def _take_up(self, interlocking: Interlocking, notices: Notices) -> None:
         self.interlocking, self._notices, self._chatterers = interlocking, notices, 0
@@ -120,7 +129,7 @@ class Executor:
         self._take_up(successor, notices)
         self.image.rewire(list(successor.wiring), successor.input_of, successor.outputs)
         self._drivers.replace(plan.ended)
-        self.state_writer.follow(self.engine, latches, successor.wired, {})
+        self.state_writer.follow(self.engine, latches, successor.terminals, {})
         self._journal.follow(self.engine, latches.provenance.standard, who)
         kept_devices = {device.name for device in plan.kept.values()}
         standing = self._standing_alarms([])
@@ -128,9 +137,10 @@ class Executor:
         is_still_so: dict[str, Callable[[str], bool]] = {
             "relay": relays.__contains__,
             "position": self._wired.lacks_positions,
-            "dropped": lambda _: False,
+            "edit": lambda _: False,
             **dict.fromkeys(("device", "quality"), kept_devices.__contains__),
-            **dict.fromkeys(("channels", "button"), kept_wires.__contains__),
+            "channels": self.image.is_split,
+            "button": kept_wires.__contains__,
         }
         for alarm in list(self.reports.alarms.values()):
             if alarm.kind in is_still_so and not is_still_so[alarm.kind](alarm.subject):
@@ -173,7 +183,7 @@ class Executor:
 
     def close(self) -> None:
         """Give the disk a moment for what is not written yet, after `run`."""
-        if self.state_writer and not self.state_writer.close():
+        if self.state_writer and not self.state_writer.close(self._drivers.have_ended_safe):
             self.reports.add(
                 "error", "state not saved", "the last state was not saved", cause="the run ended"
             )

@@ -28,7 +28,7 @@ class DeviceInputs:
     def __init__(self, driver: Driver, input_of: Callable[[Wire[Any]], Input], reports: Reports) -> None:
         self.driver = driver
         self._reports = reports
-        self._inputs: list[Input] = []
+        self.inputs: list[Input] = []
         self._unsettled: list[Input] = []
         self.rewire(input_of)
         #: Whether it is new in a running station, and has neither answered nor gone stale.
@@ -48,13 +48,13 @@ class DeviceInputs:
 
     def rewire(self, input_of: Callable[[Wire[Any]], Input]) -> None:
         """Follow the device's present wires. Those that it had before go on as they were."""
-        before = {each.wire: each for each in self._inputs}
-        self._inputs = list(map(input_of, self.driver.device.inputs))
-        self._unsettled = self._inputs
-        for each in self._inputs:
+        before = {each.wire: each for each in self.inputs}
+        self.inputs = list(map(input_of, self.driver.device.inputs))
+        self._unsettled = self.inputs
+        for each in self.inputs:
             if each.wire in before:
                 each.continue_from(before[each.wire])
-        self._by_channel = {channel: each for each in self._inputs for channel in each.channels}
+        self._by_channel = {channel: each for each in self.inputs for channel in each.channels}
 
     def is_decided(self, now: int) -> bool:
         return not self.driver.is_starting and None not in self.freshness(now)
@@ -84,7 +84,7 @@ class DeviceInputs:
     def sample(self, now: int) -> None:
         due = self._unsettled
         if (state := self._latched_freshness(now)) != self.state:
-            due = self._inputs if state[0] != self.state[0] else due
+            due = self.inputs if state[0] != self.state[0] else due
             self._change_state(state, now)
         elif self._review_at is not None and now >= self._review_at:
             self._review(now)
@@ -172,6 +172,7 @@ class ProcessImage:
         self, drivers: Sequence[Driver], input_of: Callable[[Wire[Any]], Input], outputs: Outputs
     ) -> None:
         before = {each.driver: each for each in self._devices}
+        split = {each.wire.channels[1:] for each in self._split_inputs()}
         self.drivers, self._outputs, self._devices = drivers, outputs, []
         for driver in drivers:
             if each := before.get(driver):
@@ -181,10 +182,19 @@ class ProcessImage:
                 each.is_joining = True
                 self.waiting.add(driver)
             self._devices.append(each)
+        for new in (new for each in self._devices for new in each.inputs) if split else ():
+            if new.wire.channels[1:] in split:
+                new.split()
+
+    def _split_inputs(self) -> list[Input]:
+        return [each for device in self._devices for each in device.inputs if each.is_split]
+
+    def is_split(self, name: str) -> bool:
+        return any(each.wire.name == name for each in self._split_inputs())
 
     def is_decided(self, now: int) -> bool:
         """Whether every device has answered or gone stale."""
-        return all(each.is_decided(now) for each in self._devices)
+        return not self.waiting and all(each.is_decided(now) for each in self._devices)
 
     @property
     def stale(self) -> list[str]:

@@ -38,6 +38,14 @@ class Input:
         self._rose: int | None = None
         self._split: int | None = None
 
+    @property
+    def is_split(self) -> bool:
+        """Whether its channels have disagreed, and have not both said false since."""
+        return self._is_split
+
+    def split(self) -> None:
+        self._is_split = True
+
     def continue_from(self, old: Input) -> None:
         """Take over from an input on the same wire."""
         self.channels, self._value, self._is_settled = old.channels, old._value, old._is_settled

@@ -9,6 +9,7 @@ from typing import Any
 from stallverk.engine import Engine
 from stallverk.field import Wire
 from stallverk.field.driver import Driver
+from stallverk.field.wire_terminals import WireTerminals, moved_wires
 from stallverk.field.wiring import Device
 
 from .controls import Controls
@@ -26,15 +27,15 @@ class Interlocking:
         engine: Engine,
         wiring: Mapping[Driver, Device[Any]],
         effects: ControlEffects,
+        terminals: WireTerminals,
         positions: Mapping[str, bool] | None,
         state_writer: StateWriter | None,
         reports: Reports,
         may_force: bool,
     ) -> None:
         """It tells no driver anything yet. `positions` are those known of wired controls; None if cold."""
-        self.engine, self.wiring = engine, wiring
-        self.wired = frozenset(wire.name for device in wiring.values() for wire in device.inputs)
-        self.controls = Controls(engine, self.wired)
+        self.engine, self.wiring, self.terminals = engine, wiring, terminals
+        self.controls = Controls(engine, terminals.keys())
         self.forces = Forces(engine, reports, may_force)
         self.outputs = Outputs(wiring, engine, state_writer)
         self.wired_controls = WiredControls(effects, self.controls, self.outputs, reports, positions)
@@ -46,15 +47,28 @@ class Interlocking:
         return self.wired_controls.input_of(wire)
 
     def successor(
-        self, engine: Engine, wiring: Mapping[Driver, Device[Any]], effects: ControlEffects, kept: Set[str]
+        self,
+        engine: Engine,
+        wiring: Mapping[Driver, Device[Any]],
+        effects: ControlEffects,
+        terminals: WireTerminals,
+        kept: Set[str],
     ) -> Interlocking:
         """One that goes on from here. `kept` names the wires that stay; the others have yet to be read."""
-        known = {name: value for name, value in self.wired_controls.known().items() if name in kept}
+        unmoved = self.terminals.keys() - moved_wires(self.terminals, terminals)
+        known = {name: value for name, value in self.wired_controls.known().items() if name in unmoved}
         new = Interlocking(
-            engine, wiring, effects, known, self._state_writer, self._reports, self.forces.is_allowed
+            engine,
+            wiring,
+            effects,
+            terminals,
+            known,
+            self._state_writer,
+            self._reports,
+            self.forces.is_allowed,
         )
         new.controls.continue_from(self.controls, kept)
         new.forces.continue_from(self.forces, kept)
         new.outputs.continue_from(self.outputs)
-        new.wired_controls.continue_from(self.wired_controls, kept)
+        new.wired_controls.continue_from(self.wired_controls, kept, unmoved)
         return new

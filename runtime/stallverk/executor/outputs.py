@@ -51,11 +51,17 @@ class Outputs:
         self._withheld: dict[Hashable, set[int]] = {}
         #: Outputs that are kept safe until the logic is at rest, each with the most scans left to wait.
         self._settling: dict[int, int] = {}
-        #: When each output was last set safe.
-        self._fell: dict[int, int] = {}
+        #: The outputs that have left their safe values, and when those that are back fell. A fall counts
+        #: from when its device acknowledges.
+        self._raised: set[str] = set()
+        self._fell: dict[str, int] = {}
+        self._now = 0
         self._is_driven = self._is_tripped = False
 
     def continue_from(self, old: Outputs) -> None:
+        names = {wire.name for _, wire in self._wires.values()}
+        self._now, self._raised = old._now, old._raised & names
+        self._fell = {name: old._fell[name] for name in old._fell.keys() & names if old.may_be_on(name)}
         for driver in self._drivers:
             self.set_acknowledging(driver, driver in old._acknowledging)
 
@@ -70,18 +76,26 @@ class Outputs:
         away = (wire for contact, (_, wire) in self._wires.items() if values[contact] != wire.safe)
         return {wire.name: not wire.safe for wire in away if not self.is_withheld(wire.name)}
 
-    def has_just_fallen(self, name: str, now: int) -> bool:
-        """Whether a device that acknowledges may still lack the output's safe value. Two rounds cover it."""
-        contact = self._engine.network.numbers[name]
+    def may_be_on(self, name: str) -> bool:
+        """Whether its device may lack its safe value. Two timely rounds cover a fall."""
+        if name in self._raised or name not in self._fell:
+            return name in self._raised
+        driver = self._wires[self._engine.network.numbers[name]][0]
         return (
-            contact in self._fell
-            and now - self._fell[contact] < 2 * self._wires[contact][0].device.stale_after
+            driver not in self._acknowledging or self._now - self._fell[name] < 2 * driver.device.stale_after
         )
 
     def is_withheld(self, name: str) -> bool:
         return self._is_withheld(self._engine.network.numbers[name])
 
     def set_acknowledging(self, driver: Driver, is_acknowledging: bool) -> None:
+        for name in self._fell.keys() & {wire.name for wire in driver.device.outputs}:
+            if is_acknowledging:
+                self._fell[name] = self._now
+            elif (
+                driver in self._acknowledging and self._now - self._fell[name] > 3 * driver.device.stale_after
+            ):
+                del self._fell[name]  # two rounds went well before the silence began
         (self._acknowledging.add if is_acknowledging else self._acknowledging.discard)(driver)
         self._update_guards(self._contacts[driver])
 
@@ -115,7 +129,7 @@ class Outputs:
         if self._is_tripped:
             return
         offered = self._wires.keys() & changed if self._is_driven else set(self._wires)
-        self._is_driven = True
+        self._is_driven, self._now = True, now
         if self._settling:
             offered.update(self._settle(now))
         version, saved = (
@@ -129,7 +143,9 @@ class Outputs:
                 or self._is_withheld(contact)
             ):
                 self._held.pop(contact, None)
-                self._fell[contact] = now
+                if wire.name in self._raised:
+                    self._raised.remove(wire.name)
+                    self._fell[wire.name] = now
                 driver.set_output(wire.name, wire.safe)
             else:
                 self._held.setdefault(contact, version)
@@ -137,6 +153,7 @@ class Outputs:
             for contact in [contact for contact, needed in self._held.items() if needed <= saved]:
                 del self._held[contact]
                 driver, wire = self._wires[contact]
+                self._raised.add(wire.name)
                 driver.set_output(wire.name, not wire.safe)
         for heartbeat in self._heartbeats:
             heartbeat.scanned(now)

@@ -13,6 +13,7 @@ import structlog
 from stallverk.circuits import Network
 from stallverk.documents.memory import without_collection
 from stallverk.field.rewiring import DevicePlan, plan_devices
+from stallverk.field.wire_terminals import abandoned_outputs
 from stallverk.system.units import SECOND
 
 from .changeover import Changeover
@@ -48,7 +49,7 @@ class Reloader:
         try:
             self._check_health()
             changeover = await self._prepare()
-            plan = await self._wait_for_rest(changeover.compiled)
+            plan = await self._wait_for_rest(changeover)
             successor = changeover.try_out(executor, plan, executor.scanned_at)
         except (Refused, _Faulty) as refusal:
             status = REFUSED if isinstance(refusal, Refused) else FAULTY
@@ -104,22 +105,22 @@ class Reloader:
         finally:
             self._executor.observers.remove(observer)
 
-    async def _wait_for_rest(self, compiled: Compiled) -> DevicePlan:
+    async def _wait_for_rest(self, changeover: Changeover) -> DevicePlan:
         """Returns just after a scan that has left nothing half done."""
         executor, began = self._executor, time.monotonic_ns()
+        leaving = abandoned_outputs(executor.interlocking.terminals, changeover.terminals)
         while True:
             await self._next_scan()
             self._check_health()
             drivers, outputs = executor.image.drivers, executor.interlocking.outputs
-            if executor.is_at_rest:
-                plan = plan_devices(drivers, compiled.io_map.devices, now := time.monotonic_ns())
-                leaving = (
-                    w for d, new in plan.kept.items() for w in set(d.device.outputs) - set(new.outputs)
-                )
-                if not any(outputs.has_just_fallen(wire.name, now) for wire in leaving):
-                    return plan
+            is_at_rest = executor.is_at_rest
+            active = outputs.active() if is_at_rest and leaving else {}
+            is_falling = any(outputs.may_be_on(name) and name not in active for name in leaving)
             slowest = max([executor.engine.network.scan, *(driver.device.stale_after for driver in drivers)])
-            if time.monotonic_ns() - began > _LONGEST_WAIT + 2 * slowest:
+            is_late = time.monotonic_ns() - began > _LONGEST_WAIT + 2 * slowest
+            if is_at_rest and (is_late or not is_falling):
+                return plan_devices(drivers, changeover.compiled.io_map.devices)
+            if is_late:
                 raise Refused("the station does not come to rest")
 
     async def _confirm(self, changeover: Changeover, plan: DevicePlan, who: str) -> Reloaded:

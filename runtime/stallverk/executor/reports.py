@@ -31,7 +31,7 @@ class Report(NamedTuple):
 class Alarm(NamedTuple):
     """A fault that lasts. `since` is the wall clock's time at which it was raised."""
 
-    #: Such as relay, device, invariant, overrun, force, disk, journal or dropped.
+    #: Such as relay, device, invariant, overrun, force, disk, journal or edit.
     kind: str
     #: The name of the relay, device, invariant or input, for the kinds that have one.
     subject: str

@@ -14,7 +14,7 @@ import shutil
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from types import MappingProxyType
@@ -23,11 +23,14 @@ from typing import Any, NamedTuple
 from stallverk.circuits import Network
 from stallverk.documents import BadValue, format_duration
 from stallverk.engine import Engine
+from stallverk.field.faults import listed
+from stallverk.field.wire_terminals import WireTerminals
 from stallverk.signalling.migrations import FIRST_VERSION
 from stallverk.station.latches import Carried, Latches, Mark, Saved
 from stallverk.station.provenance import NO_PROVENANCE, Provenance
 from stallverk.system.units import SECOND
 
+from . import wiring_file
 from .folder import keep_aside, name_aside
 from .reports import Reports
 
@@ -49,8 +52,8 @@ class LoadedState(NamedTuple):
     positions: Mapping[str, bool] = MappingProxyType({})
     #: What became of the state, if other logic had saved it.
     carried: Carried | None = None
-    #: What edits have dropped since the last reload, each with its cause.
-    dropped: Mapping[str, str] = MappingProxyType({})
+    #: What edits have dropped or put in doubt since the last reload, each with its alarm's text.
+    alarms: Mapping[str, str] = MappingProxyType({})
 
 
 class Storage(NamedTuple):
@@ -79,6 +82,7 @@ def _read(path: Path, station: str, network: Network, provenance: Provenance) ->
             cause = "the saved state is damaged"
         elif state["station"] != station:
             cause = f"the saved state is that of another station, {state['station']}"
+            cause += f" (with {listed(state['up'])})" * bool(state["up"])
         else:
             return _for_network(state, network, provenance)
     except OSError as error:
@@ -89,16 +93,16 @@ def _read(path: Path, station: str, network: Network, provenance: Provenance) ->
 
 
 def _for_network(state: dict[str, Any], network: Network, provenance: Provenance) -> LoadedState:
-    positions, dropped = dict(state.get("wired", {})), dict(state.get("dropped", {}))
+    positions, alarms = dict(state.get("wired", {})), dict(state.get("alarms", {}))
     # A switch that was wired keeps its position, also if it is now on the panel.
     up = frozenset(state["up"]).union(name for name, is_on in positions.items() if is_on)
     positions = {name: is_on for name, is_on in positions.items() if name in network.switches}
     if state["logic"] == network.fingerprint:
-        return LoadedState(up, positions=positions, dropped=dropped)
+        return LoadedState(up, positions=positions, alarms=alarms)
     marks = {name: Mark(*mark) for name, mark in state["relays"].items()} if "relays" in state else None
     saved = Saved(up, marks, state.get("source", ""), state.get("standard", FIRST_VERSION))
     carried = Latches(network, provenance).carry(saved)
-    return LoadedState(frozenset(carried.up), "", positions, carried, dropped | carried.dropped)
+    return LoadedState(frozenset(carried.up), "", positions, carried, alarms)
 
 
 def read_state(
@@ -126,6 +130,7 @@ class _Version(NamedTuple):
     number: int
     head: dict[str, object]
     latches: Latches
+    terminals: WireTerminals
     up: set[str]
     positions: dict[str, bool]
 
@@ -133,13 +138,17 @@ class _Version(NamedTuple):
 class StateWriter:
     """Saves the retained state. `version` is that in the engine, and `saved` the newest on disk."""
 
-    def __init__(self, storage: Storage, engine: Engine, wired: Set[str], reports: Reports) -> None:
+    def __init__(
+        self, storage: Storage, engine: Engine, latches: Latches, terminals: WireTerminals, reports: Reports
+    ) -> None:
         self.version = self.saved = 0
         #: Whether the disk refuses the state, or has taken too long over it.
         self.is_failing = False
         self._folder, self._station, self._reports = storage.descriptor, storage.station, reports
-        self.follow(engine, Latches(engine.network, storage.provenance), wired, storage.found.dropped)
-        self._newest = _Version(0, self._head, self.latches, set(), {})
+        self.follow(engine, latches, terminals, storage.found.alarms)
+        self._newest = _Version(0, self._head, latches, terminals, set(), {})
+        self._terminals_on_disk: WireTerminals | None = None
+        self._has_ended_safe = False
         self._unsaved: deque[tuple[int, int]] = deque()
         self._fault = self._reported = ""
         self._took = 0
@@ -148,19 +157,21 @@ class StateWriter:
         self._thread = threading.Thread(target=self._save_versions, name="state", daemon=True)
         self._thread.start()
 
-    def follow(self, engine: Engine, latches: Latches, wired: Set[str], dropped: Mapping[str, str]) -> None:
+    def follow(
+        self, engine: Engine, latches: Latches, terminals: WireTerminals, alarms: Mapping[str, str]
+    ) -> None:
         """Save the state of this engine, from its next scan on."""
         network, provenance = engine.network, latches.provenance
-        self.latches, self._values = latches, engine.values
+        self.latches, self._terminals, self._values = latches, terminals, engine.values
         self._head: dict[str, object] = {"format": FORMAT, "station": self._station}
         self._head |= {
             "logic": network.fingerprint,
             "source": provenance.source,
             "standard": provenance.standard,
         }
-        if dropped:
-            self._head["dropped"] = dict(dropped)
-        kept = [*latches.marks, *(name for name in network.switches if name not in wired)]
+        if alarms:
+            self._head["alarms"] = dict(alarms)
+        kept = [*latches.marks, *(name for name in network.switches if name not in terminals)]
         self._names = {network.numbers[name]: str(name) for name in kept}
         #: The latching relays and the panel's switches that are up.
         self.up = {name for contact, name in self._names.items() if self._values[contact]}
@@ -173,7 +184,9 @@ class StateWriter:
             for contact in moved:
                 (self.up.add if self._values[contact] else self.up.discard)(self._names[contact])
             self.version += 1
-            self._newest = _Version(self.version, self._head, self.latches, set(self.up), dict(positions))
+            self._newest = _Version(
+                self.version, self._head, self.latches, self._terminals, set(self.up), dict(positions)
+            )
             if self.is_failing and len(self._unsaved) > 1:
                 self._unsaved.pop()
             self._unsaved.append((self.version, now))
@@ -181,9 +194,9 @@ class StateWriter:
         if self._unsaved:
             self._review(now)
 
-    def close(self) -> bool:
+    def close(self, has_ended_safe: bool) -> bool:
         """Whether the last version is on disk."""
-        self._is_closing = True
+        self._has_ended_safe, self._is_closing = has_ended_safe, True
         self._wake.set()
         self._thread.join(_SECONDS_TO_DRAIN)
         return self.saved == self.version
@@ -219,6 +232,11 @@ class StateWriter:
                     self._fault = str(error.strerror or error).lower()
                     time.sleep(_SECONDS_BETWEEN_TRIES)
             if self._is_closing:
+                if self._has_ended_safe and self._terminals_on_disk:
+                    with suppress(OSError):
+                        self._replace(
+                            wiring_file.FILE, wiring_file.SavedWiring(self._terminals_on_disk, True).text()
+                        )
                 return
 
     def _write(self, version: _Version) -> None:
@@ -226,13 +244,17 @@ class StateWriter:
         state |= {"up": sorted(version.up), "relays": version.latches.saved(version.up).marks}
         if version.positions:
             state["wired"] = version.positions
-        text = json.dumps({**state, "sha256": _checksum(state)}, ensure_ascii=False).encode(
-            errors="backslashreplace"
-        )
-        descriptor = os.open(_NEW_FILE, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666, dir_fd=self._folder)
+        self._replace(FILE, json.dumps({**state, "sha256": _checksum(state)}, ensure_ascii=False))
+        # After the state, which by then has all that a change of the wiring called for.
+        if version.terminals and version.terminals is not self._terminals_on_disk:
+            self._replace(wiring_file.FILE, wiring_file.SavedWiring(version.terminals).text())
+            self._terminals_on_disk = version.terminals
+
+    def _replace(self, name: str, text: str) -> None:
+        descriptor = os.open(f"{name}.new", os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666, dir_fd=self._folder)
         with open(descriptor, "wb") as file:
-            file.write(text + b"\n")
+            file.write(text.encode(errors="backslashreplace") + b"\n")
             file.flush()
             os.fsync(descriptor)
-        os.replace(_NEW_FILE, FILE, src_dir_fd=self._folder, dst_dir_fd=self._folder)
+        os.replace(f"{name}.new", name, src_dir_fd=self._folder, dst_dir_fd=self._folder)
         os.fsync(self._folder)

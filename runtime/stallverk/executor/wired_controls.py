@@ -99,11 +99,12 @@ class WiredControls:
             name: self._controls.is_wired_on(name) for name in self._kept.difference(*self._unknown.values())
         }
 
-    def continue_from(self, old: WiredControls, kept: Set[str]) -> None:
-        """Take over what is known of the controls whose wires are among `kept`."""
+    def continue_from(self, old: WiredControls, kept: Set[str], unmoved: Set[str]) -> None:
+        """Take over what is known of the controls that are still read, or will be on the same wire."""
         self._seen_released, self._ignored = old._seen_released & kept, old._ignored & kept
-        for name in old._contradicted & kept & self._kept:
-            self._contradict(name)
+        for name in old._contradicted & unmoved:
+            if (name, True) in self._restricted:
+                self._contradict(name)
 
     def lacks_positions(self, device: str) -> bool:
         return device in self._unknown

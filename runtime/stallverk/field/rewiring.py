@@ -27,13 +27,13 @@ class DevicePlan(NamedTuple):
         }
 
 
-def plan_devices(drivers: Sequence[Driver], devices: Sequence[Device[Any]], now: int) -> DevicePlan:
+def plan_devices(drivers: Sequence[Driver], devices: Sequence[Device[Any]]) -> DevicePlan:
     """A driver goes on if no more than wires have changed on its whole bus, which has one master."""
     by_name = {device.name: device for device in devices}
     kept = {
         driver: device
         for driver in drivers
-        if (device := by_name.get(driver.device.name)) and _can_go_on(driver, device, now)
+        if (device := by_name.get(driver.device.name)) and _can_go_on(driver, device)
     }
     others = [*(d.device for d in drivers if d not in kept), *set(devices).difference(kept.values())]
     disturbed = {name for device in others for name in device.bus_names}
@@ -50,16 +50,14 @@ def _wires(device: Device[Any]) -> set[Wire[Any]]:
     return {*device.inputs, *device.outputs}
 
 
-def _can_go_on(driver: Driver, device: Device[Any], now: int) -> bool:
+def _can_go_on(driver: Driver, device: Device[Any]) -> bool:
     old = driver.device
     if _settings(old, but=_WIRES) != _settings(device, but=_WIRES):
         return False
     if not has_other_wires(old, device):
         return True
-    # An output that leaves the map must be known to be safe, since nothing will write it again.
-    may_lose_outputs = driver.writing.at(now) or set(old.outputs) <= set(device.outputs)
     has_same_sides = (bool(old.read), bool(old.written)) == (bool(device.read), bool(device.written))
-    return driver.can_rewire and has_same_sides and bool(may_lose_outputs)
+    return driver.can_rewire and has_same_sides
 
 
 def _settings(value: object, but: Sequence[str] = ()) -> object:

@@ -115,6 +115,10 @@ class Device(ABC, Generic[A]):
         """How long it must be left alone for its watchdog to expire, if mere reads feed that. Otherwise 0."""
         return 0
 
+    def written_address(self, text: str) -> A | None:
+        """An output's address from its text, where we write outputs to the device and they stay there."""
+        return None
+
     def terminals(self, wire: Wire[A]) -> Iterable[Hashable]:
         """What a wire occupies at the endpoint. Wires that share any of it collide."""
         return (wire.address,)

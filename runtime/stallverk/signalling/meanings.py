@@ -16,10 +16,11 @@ class Meaning(NamedTuple):
     facts: object = None
     #: If they are locks: what to call them together. Locks whose facts have changed are dropped.
     locks: str = ""
-    #: The elements that the locks hold.
+    #: The elements that they lock, block or give away.
     holds: tuple[str, ...] = ()
     #: Locks that are released one by one, in that order.
     in_order: tuple[str, ...] = ()
+    is_block: bool = False
 
     def renamed(self, named: Callable[[str], str]) -> Meaning:
         return self._replace(

@@ -6,7 +6,7 @@ is not in its initial state. One that is set and whose mark has changed calls fo
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Container, Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -61,7 +61,7 @@ class Latches:
         self._switches = network.switches
         self._relays = {str(relay.name): relay for relay in network.relays if relay.kind == "latching"}
         by_name = {meaning.name: meaning for meaning in provenance.meanings}
-        self._meanings = {name: _meaning_of(name, by_name) for name in self._relays}
+        self._meanings = {name: by_name.get(element_of(name, by_name), _NO_MEANING) for name in self._relays}
         facts = {meaning.name: digest_of([meaning.facts]) for meaning in (_NO_MEANING, *provenance.meanings)}
         # Nothing but its use says what a hand-written relay stands for, so its readers count as its circuit.
         circuits = {name: [relay] for name, relay in self._relays.items()}
@@ -95,7 +95,24 @@ class Latches:
     def held_by(self, up: Iterable[str]) -> dict[str, str]:
         """The elements that these relays lock, each with the label of its locks."""
         meanings = (self._meanings.get(name, _NO_MEANING) for name in up)
-        return {element: meaning.locks for meaning in meanings for element in meaning.holds}
+        return {element: meaning.locks for meaning in meanings if meaning.locks for element in meaning.holds}
+
+    def owners(self, up: Iterable[str]) -> dict[str, str]:
+        """The prefixes of the routes and elements that these relays keep in use, each with a label."""
+        meanings = ((name, self._meanings.get(name, _NO_MEANING)) for name in sorted(up))
+        return {meaning.name: meaning.locks or name for name, meaning in meanings if meaning.name}
+
+    def exchanged_under(self, up: Iterable[str], exchanged: Mapping[str, str]) -> dict[str, str]:
+        """What of this state may now guard other equipment, since these wires have changed places."""
+        found: dict[str, str] = {}
+        for name in sorted(up) if exchanged else ():
+            meaning = self._meanings.get(name, _NO_MEANING)
+            for wire, other in sorted(exchanged.items()):
+                element = element_of(wire, meaning.holds)
+                # Exchanging its own wires is just what a point is blocked for.
+                if element and (meaning.locks or not element_of(other, [element])):
+                    found.setdefault(meaning.locks or name, f"{wire} and {other} have exchanged their wires")
+        return found
 
     def carry(self, saved: Saved) -> Carried:
         """What becomes of state that other logic has saved."""
@@ -156,7 +173,7 @@ class Latches:
             carried.doubted[label] = "a later release saved it"
         elif not mark:
             # The first release did not say what it saved. Its own groups give other logic only after an edit.
-            if not is_upgrade and (meaning.facts is not None or not is_generated):
+            if not is_upgrade and not meaning.is_block and (meaning.name or not is_generated):
                 carried.doubted[label] = "the release that saved it does not say what the edit has changed"
         elif saved.source and saved.source == provenance.source:
             pass  # the railway is the same, whatever a release makes of it
@@ -166,10 +183,11 @@ class Latches:
             carried.doubted[label] = "its circuit has changed"
 
 
-def _meaning_of(name: str, meanings: Mapping[str, Meaning]) -> Meaning:
-    while name and name not in meanings:
+def element_of(name: str, elements: Container[str]) -> str:
+    """The longest of these that is the name or its prefix, or nothing."""
+    while name and name not in elements:
         name = name.rpartition(".")[0]
-    return meanings.get(name, _NO_MEANING)
+    return name
 
 
 def _digest_of_circuits(relays: Iterable[Relay]) -> str:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from stallverk.documents import Problems, Text, format_duration
+from stallverk.documents import BadValue, Problems, Text, format_duration
 from stallverk.documents.shapes import BOOLEAN, DURATION, RecordOf, Scalar, choice, integer, key
 from stallverk.system.sockets import format_socket
 from stallverk.system.units import MILLISECOND, SECOND
@@ -63,6 +64,11 @@ class ModbusDevice(Device[Address]):
     @property
     def place_on_bus(self) -> str:
         return str(self.unit)
+
+    def written_address(self, text: str) -> Address | None:
+        with suppress(BadValue):
+            return parse_address(text)
+        return None
 
     def terminals(self, wire: Wire[Address]) -> Iterable[Hashable]:
         return wire.address.bits

@@ -103,6 +103,8 @@ class MasterDriver(Driver):
         self._inputs = _Cells(device.read, self.reading, "written", device.stale_after)
         self._outputs = _Cells(device.written, self.writing, "read", device.stale_after)
         self._written: dict[Cell, int] = {}
+        #: The cells that have not been written since a rewiring. A new wire has no value until then.
+        self._undelivered: set[Cell] = set()
         self._image = {wire.name: wire.safe for wire in device.outputs}
         self._polled = self._takes_writes_from = LONG_AGO
         self._is_ending = self._beat = False
@@ -113,8 +115,7 @@ class MasterDriver(Driver):
         self._outputs.rewire(self.device.written)
         self._image = {}
         self._written = {cell: word for cell, word in self._written.items() if cell in self._inputs.wires}
-        for cell in self._written:
-            self.deliver(self._values_in(cell))
+        self._undelivered = set(self._written)
 
     def _values_in(self, cell: Cell) -> dict[str, bool | None]:
         word = self._written[cell]
@@ -177,7 +178,8 @@ class MasterDriver(Driver):
         for cell in cells:
             before = self._written.get(cell)
             word = (before or 0) & request.kept | request.words[cell[1] - request.written.start]
-            if word != before:
+            if word != before or cell in self._undelivered:
+                self._undelivered.discard(cell)
                 self._written[cell] = word
                 values |= self._values_in(cell)
         if values:

@@ -6,6 +6,7 @@ import base64
 import re
 import uuid
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, count
 from typing import Any, NamedTuple
@@ -115,6 +116,11 @@ class OpcUaDevice(Device[NodeAddress]):
     @property
     def place_on_bus(self) -> str:
         return urlsplit(self.url.text).path
+
+    def written_address(self, text: str) -> NodeAddress | None:
+        with suppress(BadValue):
+            return parse_node(text)
+        return None
 
 
 @dataclass(kw_only=True)

@@ -89,8 +89,8 @@ class PointKind(ElementKind):
 
     def meanings(self, context: WiringContext) -> Iterator[Meaning]:
         for name, point in context.layout.points.items():
-            yield Meaning(name, facts_of_piece(point))
-            yield Meaning(PointContacts(name).blocked)
+            yield Meaning(name, facts_of_piece(point), holds=(name,))
+            yield Meaning(PointContacts(name).blocked, point.section, holds=(name,), is_block=True)
 
     def elements(self, layout: Layout, routes: Sequence[Route]) -> Iterator[PanelElement]:
         for name, point in layout.points.items():

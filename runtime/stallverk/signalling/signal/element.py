@@ -11,6 +11,7 @@ from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
 from ..kind import AlarmType, Attribute, ElementKind, Enumeration, FieldFault, PanelElement, constant
+from ..meanings import Meaning
 from ..selection.contacts import SelectionContacts
 from ..selection.element import SELECTED
 from .contacts import LampContacts, SignalContacts
@@ -51,6 +52,10 @@ class SignalKind(ElementKind):
     def wire(self, context: WiringContext) -> None:
         for signal in context.layout.signals.values():
             wire_signal(context, signal)
+
+    def meanings(self, context: WiringContext) -> Iterator[Meaning]:
+        for name, signal in context.layout.signals.items():
+            yield Meaning(SignalContacts(name).barred, str(signal.at), holds=(name,), is_block=True)
 
     def elements(self, layout: Layout, routes: Sequence[Route]) -> Iterator[PanelElement]:
         for name, signal in layout.signals.items():
