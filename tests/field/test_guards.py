@@ -57,3 +57,13 @@ def test_a_reading_that_is_not_true_is_seen_by_a_scan_however_short():
     for value in (True, None, False, True):
         driver.deliver({"1.clear": value})
     assert [driver.take_arrived() for _ in range(3)] == [{"1.clear": None}, {"1.clear": True}, {}]
+
+
+def test_an_acknowledgement_of_the_level_before_feeds_no_watchdog(freshness):
+    level, start = HeartbeatLevel(Heartbeat(None, 20 * MS, 50 * MS), freshness), freshness.start
+    level.delivered(False, start)
+    level.scanned(start)
+    for sent, acknowledged in ((0, False), (40, True)):
+        level.sending(start + sent * MS)
+        level.delivered(acknowledged, start + sent * MS)
+    assert freshness.at(start + 51 * MS) is False

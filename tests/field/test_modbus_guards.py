@@ -3,6 +3,7 @@
 import asyncio
 import time
 from contextlib import asynccontextmanager, suppress
+from dataclasses import replace
 
 import pytest
 
@@ -146,3 +147,44 @@ def test_an_rtu_answer_with_a_wrong_checksum_is_no_answer():
     framing = RtuFraming(False)
     framing.encode(Attempt(1, READ, 0))
     assert framing.decode(rtu_frame(1, b"\2\1\0")[:3] + b"\1" + rtu_frame(1, b"\2\1\0")[4:]) == []
+
+
+@in_virtual_time
+async def test_a_write_that_waits_for_the_line_during_a_rewiring_is_not_sent(tmp_path):
+    keys = "inputs: {T: discrete 0}, outputs: {green: coil 0}"
+    async with scripted(tmp_path, keys, lambda _: None) as (driver, gateway):
+        driver.flush(time.monotonic_ns())
+        await driver._read_inputs()
+        driver.set_output("green", True)
+        rounds = [asyncio.create_task(work()) for work in (driver._read_inputs, driver._refresh)]
+        await asyncio.sleep(0)
+        driver.rewire(replace(driver.device), {})
+        await asyncio.gather(*rounds, return_exceptions=True)
+        assert gateway.units[1].values_of(0) == []
+
+
+@in_virtual_time
+async def test_a_read_that_is_under_way_during_a_rewiring_gives_no_value(tmp_path):
+    async with scripted(tmp_path, "inputs: {T: discrete 0}", lambda _: None) as (driver, gateway):
+        gateway.units[1].discrete[0] = 1
+        reading = asyncio.create_task(driver._read_inputs())
+        await asyncio.sleep(0)
+        moved = replace(driver.device.inputs[0], address=parse_address("discrete 1"))
+        driver.rewire(replace(driver.device, inputs=(moved,)), {})
+        await asyncio.gather(reading, return_exceptions=True)
+        assert driver.values == {}
+
+
+@pytest.mark.parametrize("has_extra", [False, True])
+@in_virtual_time
+async def test_two_rtu_answers_that_differ_count_only_if_no_third_follows(tmp_path, has_extra):
+    async with Gateway("transparent", 1) as gateway:
+        driver = driver_of(tmp_path, f"{gateway.keys}, inputs: {{T: discrete 0}}")
+        await driver._read_inputs()
+        answers = iter([b"\2\1\1", b"\2\1\0"])
+        gateway.units[1].answer = lambda _: next(answers)
+        if has_extra:
+            asyncio.get_running_loop().call_later(0.06, gateway.broadcast, rtu_frame(1, b"\2\1\0"))
+        (outcome,) = await asyncio.gather(driver._read_inputs(), return_exceptions=True)
+        await driver.close()
+        assert isinstance(outcome, DeviceFault) == has_extra

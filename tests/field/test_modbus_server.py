@@ -274,3 +274,13 @@ async def test_a_moved_input_has_no_value_until_the_master_writes_it(tmp_path):
         assert driver.values == {"T2": True}
         await plc.cycle(0.1)
         assert driver.values == {"T1": False, "go": True, "T2": True}
+
+
+@in_virtual_time
+async def test_the_logic_learns_when_the_master_has_seen_no_beat_for_its_timeout(tmp_path):
+    async with station(tmp_path) as executor:
+        plc, (driver,) = await Plc().connect(), executor.image.drivers
+        await plc.clear_signal()
+        driver.heartbeat.scanned = lambda now: None
+        await plc.cycle(1)
+        assert "its heartbeat may not have changed" in executor.said("device stale")[-1]

@@ -3,6 +3,7 @@
 import asyncio
 import time
 from contextlib import asynccontextmanager
+from dataclasses import replace
 from itertools import pairwise
 from unittest import mock
 
@@ -217,3 +218,23 @@ def test_a_bit_is_changed_and_its_neighbours_are_not(kind, before, bit, level, a
     address = parse_node(f"bit {bit} of s=a")
     changed = with_level(address, ua.DataValue(ua.Variant(before, ua.VariantType[kind])), level)
     assert (changed.Value.Value, level_of(address, changed)) == (after, level)
+
+
+@in_virtual_time
+async def test_an_answer_for_the_wires_before_a_rewiring_gives_no_value(tmp_path):
+    async with running(tmp_path) as (plc, executor):
+        (driver,), ask, delivered = executor.image.drivers, plc.ask, []
+        plc.set_facts, driver.deliver = lambda *_: None, delivered.append
+
+        async def rewire_during_a_read(what, *more):
+            if what == "rewire":
+                delivered.append("rewired")
+                return {}
+            if what == "read" and not delivered:
+                delivered.append("asked")
+                driver.rewire(replace(driver.device), {"green": True, "red": False})
+            return await ask(what, *more)
+
+        plc.ask = rewire_during_a_read
+        await within(0.1, lambda: len(delivered) > 2)
+        assert (delivered[:2], plc.outputs & 3) == (["asked", "rewired"], GREEN)
