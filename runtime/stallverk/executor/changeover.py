@@ -12,7 +12,7 @@ from stallverk.circuits import Network, is_hidden
 from stallverk.engine import Engine
 from stallverk.explain import Notices
 from stallverk.field.faults import listed
-from stallverk.field.protocols import make_drivers
+from stallverk.field.protocols import import_drivers, make_drivers
 from stallverk.field.rewiring import DevicePlan
 from stallverk.field.wire_terminals import wire_terminals
 from stallverk.station.latches import Latches
@@ -34,6 +34,7 @@ class Changeover:
         network = compiled.network
         self.latches = Latches(network, compiled.provenance)
         self.terminals = wire_terminals(compiled.io_map.devices)
+        import_drivers(compiled.io_map.devices)
         self.notices = Notices(network)
         self._engine = Engine(network, {})
         self._engine.prepare_sweep()

@@ -76,10 +76,10 @@ class Freshness:
     @property
     def cause(self) -> str:
         now = time.monotonic_ns()
-        if not self._cause and now - self.last <= self._limit:
+        if now - self.last <= self._limit:
             if expired := [cause for cause, expiry in self._expiries.items() if expiry < now]:
                 return expired[0]
-            if self._steady is False and self.lapse_cause:
+            if not self._cause and self._steady is False and self.lapse_cause:
                 return self.lapse_cause
         return self._cause or f"no answer within {format_duration(self._limit)}"
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 from importlib import import_module
 from typing import Any
@@ -16,6 +16,12 @@ from .opcua.device import OPCUA
 from .wiring import Device, FieldModel, IoMap
 
 PROTOCOLS = {protocol.name: protocol for protocol in (MODBUS_TCP, MODBUS_RTU, MODBUS_SERVER, OPCUA, LINK)}
+
+
+def import_drivers(devices: Iterable[Device[Any]]) -> None:
+    """Load the libraries that `make_drivers` would, which takes longer than a scan may wait."""
+    for name in {device.protocol for device in devices}:
+        import_module(f"{PROTOCOLS[name].package}.driver")
 
 
 def make_drivers(devices: Sequence[Device[Any]], gives_way: bool = False) -> list[Driver]:
