@@ -1,7 +1,9 @@
 import pytest
 
 from stallverk.executor.controls import Refused
-from stallverk.field import load_map
+from stallverk.executor.inputs import Input
+from stallverk.executor.reports import Reports
+from stallverk.field import Wire, load_map
 from stallverk.system.clock import time_suspended
 from support.bench import Bench
 
@@ -146,3 +148,13 @@ def test_a_violated_invariant_is_named_once_and_makes_the_outputs_safe_for_good(
         ["invariant/never"],
     )
     assert len(bench.said("invariant violated")) == 1
+
+
+def test_an_input_whose_channels_have_split_is_neither_true_nor_valid_until_both_say_false():
+    seen, second = [], Wire("b", 1, None)
+    wire = Wire("a", 0, None, complement=second, discrepancy=10)
+    each = Input(wire, lambda *reading: seen.append(reading), Reports())
+    for now, (one, other) in enumerate([(1, 0), (1, 0), (1, 1), (0, 0), (1, 1)], 1):
+        each.channels.update(a=bool(one), b=bool(other))
+        each.review(20 * now, 20 * now)
+    assert seen == [(False, True), (False, False), (False, False), (False, True), (True, True)]

@@ -188,3 +188,9 @@ async def test_two_rtu_answers_that_differ_count_only_if_no_third_follows(tmp_pa
         (outcome,) = await asyncio.gather(driver._read_inputs(), return_exceptions=True)
         await driver.close()
         assert isinstance(outcome, DeviceFault) == has_extra
+
+
+def test_the_first_image_has_every_output_at_its_safe_level(tmp_path):
+    wires = "a: coil 0, b: {at: coil 1, safe: true}, c: {at: coil 2, invert: true}"
+    driver = driver_of(tmp_path, f"protocol: modbus-tcp, host: h, outputs: {{{wires}}}")
+    assert [block.request[-1] for block in (*driver._writes, *driver._safe_writes)] == [0b110, 0b110]
