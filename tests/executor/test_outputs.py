@@ -8,6 +8,7 @@ from stallverk.engine import Engine
 from stallverk.executor.outputs import MOST_SCANS_TO_SETTLE, Outputs
 from stallverk.field import load_map, loopback_map
 from stallverk.field.protocols import make_drivers
+from support.bench import Bench
 
 
 @pytest.mark.parametrize(("restless", "scans_held"), [("false", 0), ("not restless", MOST_SCANS_TO_SETTLE)])
@@ -23,3 +24,17 @@ def test_they_are_held_safe_until_the_logic_rests_or_has_had_its_scans(load, wri
         outputs.drive(engine.scan(now := time.monotonic_ns()), now)
         seen.append(written["green"])
     assert seen == [True] * 5 + [False] * scans_held + [True] * (25 - scans_held)
+
+
+def test_a_suspend_that_the_monotonic_clock_has_missed_is_a_lapse_of_the_outputs(load, write, monkeypatch):
+    slept = [0]
+    monkeypatch.setattr("stallverk.executor.image.time_suspended", lambda: slept[0])
+    station = load("buttons: [go]\nrelays: {green: (go or green) and green.valid}\noutputs: [green]")
+    io_map = load_map(write(loopback_map(station.network, 1), "map.yaml"), station.network)
+    with Bench(station, io_map=io_map) as bench:
+        bench.scan(2)
+        bench.press("go")
+        assert bench.written["green"]
+        slept[0] = 60 * 10**9
+        bench.scan(30)
+        assert not bench.written["green"]
