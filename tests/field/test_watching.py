@@ -188,6 +188,7 @@ def test_a_watch_that_was_suspended_while_a_station_lived_and_died_leaves_the_wa
         shown.process.send_signal(signal.SIGSTOP)
         with Running(station, io_map, "--opcua", "off"):
             until(lambda: device.coils[0])
+            time.sleep(0.4)  # a pause under 0.3 s counts as load, and a station can start in less
         shown.process.send_signal(signal.SIGCONT)
         until(lambda: shown["T1"].startswith("stale"))
         assert is_left_alone(device)
