@@ -46,6 +46,8 @@ def _track(plan: Layout) -> Facts:
             "drive": ("hand" if piece.by_hand else "motor") if piece.moves else "",
             "pair": ", ".join(mate for mate in piece.unit if mate != name),
             "part of slip": piece.slip,
+            "detection": piece.detection,
+            "speed": f"{piece.speed:g} km/h" if piece.speed else "",
             **{f"end {side}": str(end) for side, end in joins.items()},
         }
     return facts | {("section", name): {} for name in plan.sections if name not in plan.pieces}
@@ -65,8 +67,15 @@ def _lineside(plan: Layout) -> Facts:
             "repeats": signal.repeats,
         }
     for name, road in plan.level_crossings.items():
-        tracks, approach = frozenset(road.tracks), frozenset(road.approach)
-        facts["level crossing", name] = {"tracks": tracks, "control": road.control, "approach": approach}
+        tracks, approach = frozenset(road.tracks), frozenset(map(str, road.approach))
+        facts["level crossing", name] = {
+            "tracks": tracks,
+            "control": road.control,
+            "approach": approach,
+            "warning time of its lights": format_duration(road.warning_time) if road.lights else "",
+            "up proving": yes(road.up_proving),
+            "obstacle detector": yes(road.obstacle),
+        }
     for name, area in plan.areas.items():
         facts["area", name] = {"sections": frozenset(area.sections)}
     for name, block in plan.line_blocks.items():
@@ -86,7 +95,9 @@ def _rules(layout: Layout) -> dict[str, Fact]:
     facts: dict[str, Fact] = {}
     for rule in (rule for rule in fields(layout.rules) if rule.metadata):
         value = getattr(layout.rules, rule.name)
-        if rule.metadata["shape"] is DURATION:
+        if value is None:
+            facts[rule.name] = "none"
+        elif rule.metadata["shape"] is DURATION:
             facts[rule.name] = format_duration(value)
         elif rule.name == "overlap":
             facts[rule.name] = _metres(value)

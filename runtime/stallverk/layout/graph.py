@@ -65,6 +65,9 @@ class Piece:
     by_hand: bool = False
     unit: tuple[str, ...] = ()
     slip: str = ""
+    #: As written, so empty for the default. `Layout.detection` gives that of a whole section.
+    detection: str = ""
+    speed: float | None = None
 
     @property
     def moves(self) -> bool:
@@ -108,16 +111,34 @@ class Signal:
         return self.kind in ("dwarf", "combined")
 
 
+class Approach(NamedTuple):
+    """A section from which a train can reach a road, if these points lie so."""
+
+    section: str
+    points: tuple[tuple[str, str], ...] = ()
+
+    def renamed(self, named: Callable[[str], str]) -> Approach:
+        return Approach(named(self.section), tuple((named(name), side) for name, side in self.points))
+
+    def __str__(self) -> str:
+        lying = " and ".join(f"{name} {side}" for name, side in self.points)
+        return f"{self.section} with {lying}" if lying else self.section
+
+
 @dataclass(frozen=True)
 class LevelCrossing:
-    """A road with barriers, and the tracks that it crosses."""
+    """A road with barriers, and the tracks that it crosses. Without lights, `warning_time` is 0."""
 
     name: str
     tracks: tuple[str, ...]
     control: str
-    approach: tuple[str, ...]
+    approach: tuple[Approach, ...]
     place: Place
     description: str = ""
+    lights: bool = False
+    warning_time: int = 0
+    up_proving: bool = False
+    obstacle: bool = False
 
 
 @dataclass(frozen=True)
@@ -206,6 +227,19 @@ class Layout:
         roads = [(name, "level crossing", road.place) for name, road in self.level_crossings.items()]
         return roads + [(name, "area", area.place) for name, area in self.areas.items()]
 
+    def detection(self, section: str) -> str:
+        """track_circuit, axle_counter or none."""
+        return next((piece.detection for piece in self.sections[section] if piece.detection), "track_circuit")
+
+    def roads_over(self, legs: Iterable[Leg]) -> list[LevelCrossing]:
+        tracks = {leg.piece.name for leg in legs}
+        return [road for road in self.level_crossings.values() if not tracks.isdisjoint(road.tracks)]
+
+    def borders(self, section: str) -> list[TrackEnd]:
+        """The ends by which a movement leaves a section, or comes up to a buffer."""
+        ends = (TrackEnd(piece.name, side) for piece in self.sections[section] for side in WAYS[piece.kind])
+        return [end for end in ends if self.section_beyond(end) != section]
+
     def ways_in(self, end: TrackEnd) -> list[Leg]:
         """The ways through a piece for a movement that enters it by `end`; plus first."""
         piece = self.pieces[end.piece]
@@ -245,7 +279,12 @@ class Layout:
             for s in self.signals.values()
         ]
         roads = [
-            replace(road, name=named(road.name), tracks=every(road.tracks), approach=every(road.approach))
+            replace(
+                road,
+                name=named(road.name),
+                tracks=every(road.tracks),
+                approach=tuple(a.renamed(named) for a in road.approach),
+            )
             for road in self.level_crossings.values()
         ]
         return replace(

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 from stallverk.documents import DocumentError, Problems, Text
 
-from .graph import BUFFER, WAYS, Layout, LevelCrossing, ShuntingArea, Signal, TrackEnd
+from .detection import check_detection
+from .graph import BUFFER, WAYS, Approach, Layout, LevelCrossing, ShuntingArea, Signal, TrackEnd
 from .line_blocks import read_line_blocks
-from .syntax import LayoutSpec, Rules, SignalSpec
+from .syntax import LayoutSpec, LevelCrossingSpec, Rules, SignalSpec
 from .track import TrackReader
 
 MOST_ELEMENTS = 10_000
@@ -49,20 +50,14 @@ def read_layout(spec: LayoutSpec, problems: Problems) -> Layout:
     for signal in [signal for signal in signals.values() if signal.kind == "distant"]:
         signals[signal.name] = replace(signal, repeats=_repeated(layout, signal, problems))
 
-    plain = [piece.name for piece in track.pieces.values() if piece.kind == "track"]
     for name, road in spec.level_crossings.items():
-        tracks = _known(road.tracks, "track", plain, problems)
-        approach = _known(road.approach, "section", layout.sections, problems)
-        if not road.tracks:
-            problems.error(name.place, f"the level crossing {name} crosses no track")
-        roads[str(name)] = LevelCrossing(
-            str(name), tracks, road.control, approach, name.place, road.description
-        )
+        roads[str(name)] = _level_crossing(name, road, layout, problems)
     for name, area_spec in spec.areas.items():
         sections = _known(area_spec.sections, "section", layout.sections, problems)
         area = ShuntingArea(str(name), sections, name.place, area_spec.description)
         _check_area(layout, area, problems)
         areas[area.name] = area
+    check_detection(layout, problems)
     return replace(layout, line_blocks=read_line_blocks(spec, layout, track, problems))
 
 
@@ -71,6 +66,31 @@ def _known(names: list[Text], what: str, known: Collection[str], problems: Probl
         if name not in known:
             problems.unknown(name.place, what, name, known)
     return tuple(dict.fromkeys(str(name) for name in names if name in known))
+
+
+def _level_crossing(name: Text, spec: LevelCrossingSpec, layout: Layout, problems: Problems) -> LevelCrossing:
+    plain = [piece.name for piece in layout.pieces.values() if piece.kind == "track"]
+    if not spec.tracks:
+        problems.error(name.place, f"the level crossing {name} crosses no track")
+    if "warning_time" in spec.places and not spec.lights:
+        problems.error(spec.places["warning_time"], "a warning time needs road lights", "add 'lights: true'")
+    approach = []
+    for each in spec.approach:
+        points = _known(list(each.points), "point", layout.points, problems)
+        lying = tuple((str(point), side) for point, side in each.points.items() if point in points)
+        approach += [Approach(s, lying) for s in _known([each.section], "section", layout.sections, problems)]
+    return LevelCrossing(
+        str(name),
+        _known(spec.tracks, "track", plain, problems),
+        spec.control,
+        tuple(dict.fromkeys(approach)),
+        name.place,
+        spec.description,
+        spec.lights,
+        spec.warning_time if spec.lights else 0,
+        spec.up_proving,
+        spec.obstacle,
+    )
 
 
 def _signal(name: Text, spec: SignalSpec, at: TrackEnd, rules: Rules, problems: Problems) -> Signal:

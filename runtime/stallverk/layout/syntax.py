@@ -58,13 +58,18 @@ POSITION = choice("plus", "minus")
 _OVERLAP = Scalar("none, full or a length", _overlap)
 _FLANK = Scalar("none or full", _flank)
 _GREENS = integer(1, 3)
+_SPEED = number(1, 500)
 
 
 @dataclass(kw_only=True)
 class PieceSpec(Record):
     description: str = key(TEXT, "What it is.", "")
     section: Text | None = key(NAME, "Its track circuit. The default has its own name.", None)
+    detection: str = key(
+        choice("track_circuit", "axle_counter", "none"), "What detects trains in its section.", ""
+    )
     length: float | None = key(LENGTH, "Its length in metres.", None)
+    speed: float | None = key(_SPEED, "Its highest speed in km/h. The default is the rule.", None)
     xy: list[float] = key(
         ListOf(number(-1e7, 1e7)), "Where its middle is drawn: x right, y down.", factory=list
     )
@@ -93,11 +98,23 @@ class SignalSpec(Record):
 
 
 @dataclass(kw_only=True)
+class ApproachSpec(Record):
+    section: Text = key(NAME, "A section in which a train lowers the barriers.")
+    points: dict[Text, str] = key(MapOf(POSITION), "How points must lie to lead it there.", factory=dict)
+
+
+@dataclass(kw_only=True)
 class LevelCrossingSpec(Record):
     tracks: list[Text] = key(ListOf(NAME), "The tracks that the road crosses.")
     description: str = key(TEXT, "What it is.", "")
     control: str = key(choice("route", "central", "automatic"), "What lowers the barriers.", "route")
-    approach: list[Text] = key(ListOf(NAME), "Further sections in which a train lowers them.", factory=list)
+    approach: list[ApproachSpec] = key(
+        ListOf(RecordOf(ApproachSpec, short="section")), "Where else a train lowers them.", factory=list
+    )
+    lights: bool = key(BOOLEAN, "It has road lights, and so the output dark.", False)
+    warning_time: int = key(DURATION, "How long the lights show before the barriers fall.", 10 * SECOND)
+    up_proving: bool = key(BOOLEAN, "It has the input up, for barriers that are fully raised.", False)
+    obstacle: bool = key(BOOLEAN, "It has the input unobstructed, from an obstacle detector.", False)
 
 
 @dataclass(kw_only=True)
@@ -135,18 +152,28 @@ class Rules(Record):
     overlap: float = key(_OVERLAP, "none, full (to the next main signal), or metres.", math.inf)
     flank: bool = key(_FLANK, "none or full.", True)
     alternatives: int | None = key(integer(0, 50), "The most alternatives to keep to a normal route.", None)
+    speed: float | None = key(_SPEED, "The line speed in km/h.", None)
+    reduced_speed: float = key(_SPEED, "The speed in km/h that two or three greens allow.", 40)
+    approach_locking: bool = key(BOOLEAN, "Cancel at once if no train can have seen the signal.", False)
     startup_lock: int = key(
         DURATION, "How long all is locked after a start with no saved state.", 60 * SECOND
     )
     release_delay: int = key(DURATION, "How long a section must be clear to release.", 2 * SECOND)
     overlap_release: int = key(
-        DURATION, "From entering the last section to the overlap's release.", 60 * SECOND
+        DURATION,
+        "From entering the last section to the overlap's release.",
+        60 * SECOND,
     )
     manual_release: int = key(DURATION, "From cancelling a train route to its release.", 60 * SECOND)
     shunt_release: int = key(DURATION, "From cancelling a shunt route to its release.", 30 * SECOND)
+    emergency_release: int | None = key(
+        DURATION, "How long an emergency release takes. The default is manual_release.", None
+    )
     area_release: int = key(DURATION, "How long it takes to take an area back.", 30 * SECOND)
     local_release: int = key(DURATION, "How long it takes to take a point back.", 20 * SECOND)
     motor_timeout: int = key(DURATION, "When a point motor that has not finished is cut off.", 15 * SECOND)
+    barrier_timeout: int = key(DURATION, "How long barriers may take to fall or rise.", 30 * SECOND)
+    stranded_after: int = key(DURATION, "How long a train may wait in unattended working.", 300 * SECOND)
     lamp_timeout: int = key(DURATION, "How long a proved lamp may take to light.", 500 * MILLISECOND)
     selection_timeout: int = key(DURATION, "How long a selection waits for an execute button.", 10 * SECOND)
     lamp_proving: bool = key(BOOLEAN, "Prove the lamps of main signals.", False)

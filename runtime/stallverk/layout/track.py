@@ -80,6 +80,8 @@ class TrackReader:
             str(spec.description),
             by_hand=isinstance(spec, PointSpec) and spec.drive == "hand",
             unit=(str(name),) if kind in ("point", "derailer") else (),
+            detection=spec.detection,
+            speed=spec.speed,
         )
 
     def _slip(self, name: Text, spec: SlipSpec) -> None:

@@ -14,7 +14,7 @@ from ..stages import Stage
 def wire_level_crossing(context: WiringContext, road: LevelCrossing) -> None:
     layout = context.layout
     sections = list(dict.fromkeys(layout.pieces[track].section for track in road.tracks))
-    called = list(map(negate, each(road.approach, "vacated")))
+    called = list(map(negate, each((a.section for a in road.approach), "vacated")))
     protected = []
     for section in sections:
         for route in context.routes_over[section]:
