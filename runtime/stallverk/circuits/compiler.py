@@ -20,7 +20,7 @@ from .measures import Size, measure_groups
 from .network import COLD, Claim, Element, Network, Relay, valid
 from .parser import Formula
 from .scope import Argument, Scope, TextArgument, own_names
-from .syntax import Circuits, ElementSpec, Group, RelaySpec
+from .syntax import ButtonSpec, Circuits, ElementSpec, Group, RelaySpec
 
 MOST_ENTRIES = 1_000_000
 MOST_WRITTEN_ENTRIES = 500_000
@@ -330,4 +330,5 @@ def _texts(name: str, place: Place, spec: ElementSpec, scope: Scope) -> dict[str
         "description": str(description),
         "up": scope.phrase(spec.up),
         "down": scope.phrase(spec.down),
+        "emergency": isinstance(spec, ButtonSpec) and spec.emergency,
     }

@@ -39,6 +39,8 @@ class Element:
     description: str = ""
     up: str = ""
     down: str = ""
+    #: Of a button: it overrides a protection.
+    emergency: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -105,6 +107,10 @@ class Network:
         """The contacts that are driven from outside."""
         validity = map(valid, [*self.inputs, *self.outputs])
         return (COLD, *self.inputs, *self.buttons, *self.switches, *validity)
+
+    @cached_property
+    def emergency_buttons(self) -> tuple[str, ...]:
+        return tuple(name for name, button in self.buttons.items() if button.emergency)
 
     @cached_property
     def rungs(self) -> tuple[Rung, ...]:

@@ -31,6 +31,13 @@ class ElementSpec(Record):
 
 
 @dataclass(kw_only=True)
+class ButtonSpec(ElementSpec):
+    emergency: bool = key(
+        BOOLEAN, "It overrides a protection: panels confirm it, and proofs leave it out.", False
+    )
+
+
+@dataclass(kw_only=True)
 class RelaySpec(ElementSpec):
     """One entry under `relays`: a relay or, with `group`, a whole relay group."""
 
@@ -53,6 +60,7 @@ class RelaySpec(ElementSpec):
 
 RELAYS = MapOf(RecordOf(RelaySpec, short="coil"))
 _ELEMENTS = MapOf(RecordOf(ElementSpec, short="description"), listable=True)
+_BUTTONS = MapOf(RecordOf(ButtonSpec, short="description"), listable=True)
 
 
 @dataclass(kw_only=True)
@@ -61,7 +69,7 @@ class Circuits(Record):
 
     description: str = key(TEXT, "What it is.", "")
     inputs: dict[Text, ElementSpec] = key(_ELEMENTS, "From the field. False is the safe state.", factory=dict)
-    buttons: dict[Text, ElementSpec] = key(_ELEMENTS, "Controls that spring back.", factory=dict)
+    buttons: dict[Text, ButtonSpec] = key(_BUTTONS, "Controls that spring back.", factory=dict)
     switches: dict[Text, ElementSpec] = key(_ELEMENTS, "Controls that stay where they are put.", factory=dict)
     relays: dict[Text, RelaySpec] = key(RELAYS, "Relays and relay groups, in scan order.", factory=dict)
     outputs: dict[Text, ElementSpec] = key(_ELEMENTS, "Relays that an I/O map must connect.", factory=dict)

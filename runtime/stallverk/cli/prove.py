@@ -69,10 +69,17 @@ def command(
     if as_json:
         entries = [_entry(result, saved.get(result.property)) for result in report.results.values()]
         head = {"format": 1, "station": loaded.name, "verdict": report.verdict, "seconds": seconds}
-        print(json.dumps({**head, "warnings": report.warnings, "properties": entries}, indent=2))
+        print(
+            json.dumps(
+                {**head, "warnings": report.warnings, "left_out": report.left_out, "properties": entries},
+                indent=2,
+            )
+        )
     else:
         for result in (*report.having("undecided"), *report.having("violated")):
             _print(result, saved.get(result.property))
+        for what in report.left_out:
+            print(f"{'left out':10} {what}")
         print(f"{loaded.name}: {_tally(report)} in {seconds} s")
     raise typer.Exit({"proved": 0, "violated": FAILED, "undecided": UNDECIDED}[report.verdict])
 

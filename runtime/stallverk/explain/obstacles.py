@@ -99,8 +99,8 @@ class Obstacles:
             return _TIMER
         if relay := network.relay_of.get(contact):
             return _LATCH if relay.kind == "latching" else _RELAY
-        if contact in network.buttons or contact in network.switches:
-            return _CONTROL
+        if control := network.buttons.get(contact) or network.switches.get(contact):
+            return _UNLIKELY if control.emergency else _CONTROL
         if contact in network.inputs:
             return _INPUT
         return _UNLIKELY if contact == COLD or self._is_up(contact) else _INPUT

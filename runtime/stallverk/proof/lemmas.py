@@ -51,6 +51,9 @@ class Lemmas:
         for route in index.routes:
             locks = [lock(route, section) for section in route.sections]
             self._suggest(all_of(map(implies, locks, locks[1:])))
+            own = RouteContacts(route.name)
+            for in_emergency in (own.urgent, own.on_sight, own.releasing, own.forced):
+                self._suggest(negate(in_emergency))
             untouched = route.sections if route.kind == "train" else route.sections[:1]
             self._suggest(implies(RouteContacts(route.name).wanted, _unreached(route, untouched)))
             for dwarf in route.dwarfs_passed(self._layout):
@@ -90,8 +93,16 @@ class Lemmas:
             self._suggest(implies(lit, any_of(self._locking(way))))
         for signal, asked in safety.asked.items():
             routes = (RouteContacts(route.name) for route in self._index.train_routes_from(signal))
-            waiting = [contact for route in routes for contact in (route.asked, route.stored)]
-            self._suggest(implies(any_of(waiting), asked))
+            for route in routes:
+                for waiting in (
+                    route.asked,
+                    route.stored,
+                    route.queued,
+                    route.tried,
+                    route.linked,
+                    route.going,
+                ):
+                    self._suggest(implies(waiting, asked))
 
     def _locking(self, way: Way) -> Iterable[Expr]:
         """For each route that can clear the way's signal for it: it has done so, and still locks the way."""
@@ -134,6 +145,7 @@ class Lemmas:
     def _journey(self, journey: TrainMarks, route: Route) -> None:
         way, own = journey.way, RouteContacts(route.name)
         self._suggest(negate(journey.released_early))
+        self._suggest(implies(journey.marks[0], any_of([_STARTING, negate(own.unseen)])))
         for place, section in enumerate(way.sections):
             points = positions(tuple(leg for leg in way.legs if leg.piece.section == section))
             is_last = section == way.sections[-1]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from stallverk.circuits import Expr, Previous, all_of, any_of, negate
 from stallverk.layout import Layout, Piece, Signal
+from stallverk.layout.rear import berths
 from stallverk.signalling import STATION_CONTACTS, PointContacts, RouteContacts, SignalContacts
 from stallverk.signalling.level_crossing.contacts import LevelCrossingContacts
 from stallverk.signalling.selection.contacts import EXECUTE_CONTACTS
@@ -49,6 +50,7 @@ class Safety:
             lambda: defaultdict(list)
         )
         self._locked: defaultdict[str, list[Expr]] = defaultdict(list)
+        self._behind: defaultdict[str, list[Expr]] = defaultdict(list)
         self._outputs: defaultdict[str, dict[str, None]] = defaultdict(dict)
         self._inside = {name for way in ways for name in signals_passed(layout, way.legs)}
         evidence = FlankEvidence(
@@ -80,6 +82,12 @@ class Safety:
         for name in needed:
             # A signal drops in the scan in which its points start, so it is judged by the scan before.
             self._locked[name] += [self._model.before(self._cleared[way]), self.lit[way]]
+        for berth in (
+            berths(self._layout, way.start) if way.start.kind != "block" and not way.shunting else ()
+        ):
+            standing = all_of([self._model.before(self._cleared[way]), negate(clear(berth.far))])
+            for name in berth.points:
+                self._behind[name].append(standing)
         for legs in way.overlaps:
             assert way.last
             lying = self._model.watch(all_of([self._cleared[way], detected(positions(legs))]))
@@ -145,13 +153,12 @@ class Safety:
         return any_of(kept) if kept else True
 
     def _barriers(self, way: Way) -> Expr:
-        tracks = {leg.piece.name for leg in way.legs}
-        roads = [
-            LevelCrossingContacts(road.name)
-            for road in self._layout.level_crossings.values()
-            if tracks.intersection(road.tracks)
-        ]
-        return all_of(all_of([road.down, off([road.open])]) for road in roads)
+        terms: list[Expr] = []
+        for road in self._layout.roads_over(way.legs):
+            own = LevelCrossingContacts(road.name)
+            terms += [own.down, off([own.open, *[own.dark] * road.lights])]
+            terms += [*[negate(own.up)] * road.up_proving, *[own.unobstructed] * road.obstacle]
+        return all_of(terms)
 
     def _protected(self, way: Way) -> Expr:
         sides = map(self._flanks[way].beside, way.legs) if way in self._flanks else ()
@@ -196,4 +203,8 @@ class Safety:
             )
             occupied = negate(clear([point.section]))
             never("never starts under a vehicle, except on site", all_of([starts, occupied, negate(on_site)]))
+            never(
+                "never starts between a vehicle and its cleared starting signal, except on site",
+                all_of([starts, any_of(self._behind[point.name]), negate(on_site)]),
+            )
             never("is never driven both ways", all_of(outputs))

@@ -34,6 +34,8 @@ class ProofReport:
 
     results: dict[Property, PropertyResult]
     warnings: list[str] = field(default_factory=list)
+    #: What no verdict covers.
+    left_out: list[str] = field(default_factory=list)
 
     def having(self, verdict: Verdict) -> list[PropertyResult]:
         return [result for result in self.results.values() if result.verdict == verdict]
@@ -63,6 +65,10 @@ class Proof:
             p for p in every if not only or any(t == p.kind or (t not in KINDS and t in p.name) for t in only)
         ]
         self.report = ProofReport({each: PropertyResult(each, "undecided", _STILL_OPEN) for each in wanted})
+        if buttons := dict.fromkeys(name.rpartition(".")[2] for name in station.network.emergency_buttons):
+            self.report.left_out.append(
+                f"emergency commands, which are taken never to be given: {', '.join(buttons)}"
+            )
 
     def _add_layout(self, layout: Layout) -> None:
         model, routes = self._model, self._station.routes

@@ -12,9 +12,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from stallverk.circuits import Expr, all_of, any_of, negate
+from stallverk.circuits import Expr, Previous, all_of, any_of, negate
 from stallverk.layout import WAYS, Layout, Piece
-from stallverk.signalling import STATION_CONTACTS, RouteContacts, SectionContacts
+from stallverk.layout.rear import approach_sections
+from stallverk.signalling import STATION_CONTACTS, RouteContacts, SectionContacts, SignalContacts
 
 from .flanks import FlankEvidence, Flanks
 from .lineside import aspects, detected, drives, every_aspect, held_while_stale, watch_aspects
@@ -53,6 +54,7 @@ class TrainMarks:
     #: The section is ahead of a train; and with `within`, ahead of it or under its front.
     ahead: list[Expr] = field(default_factory=list)
     within: list[Expr] = field(default_factory=list)
+    #: The start-up lock has run out, and a train that lost its route with the retained state has stopped.
     halted: Expr = False
     #: The manual release is running, and began or went on while the signal may have shown proceed.
     released_early: Expr = False
@@ -87,8 +89,12 @@ class Trains:
     # How trains and points behave.
 
     def _detect_train(self, section: str) -> None:
-        self._model.choices[holds_train(section)] = f"a train enters {section}", f"{section} is left clear"
-        self._model.opposites[SectionContacts(section).clear] = holds_train(section)
+        model, clear = self._model, SectionContacts(section).clear
+        if self._layout.detection(section) == "none":
+            model.watch(negate(clear), holds_train(section))
+        else:
+            model.choices[holds_train(section)] = f"a train enters {section}", f"{section} is left clear"
+            model.opposites[clear] = holds_train(section)
 
     def _detect_point(self, point: Piece) -> None:
         model, name = self._model, point.name
@@ -125,18 +131,21 @@ class Trains:
         journey.released_early = model.watch(
             all_of([releasing, any_of([journey.lit, released_early])]), released_early
         )
-        waited, _ = self._timer(STATION_CONTACTS.started, rules.startup_lock)
-        journey.halted = model.shared(any_of([all_of([expired, negate(released_early)]), waited]))
+        journey.halted, _ = self._timer(STATION_CONTACTS.started, rules.startup_lock)
+        # Only a driver who still has the signal ahead sees it go to stop.
+        stops_short = any_of([all_of([expired, negate(released_early)]), journey.halted])
         onward = [other.enters[0] for other in self.journeys if other.way.start is way.last]
-        stopped, _ = self._timer(route.stopped, rules.overlap_release)
-        leaves = [*journey.enters, any_of([*onward, stopped])]
+        timers = [route.stopped, *([SignalContacts(way.last.name).timed_to_stand] if way.last else [])]
+        stopped = [self._timer(name, rules.overlap_release)[0] for name in timers]
+        leaves = [*journey.enters, any_of([*onward, *stopped])]
 
         facing = [leg for leg in way.legs if len(WAYS[leg.piece.kind][leg.entry]) > 1]
-        sees = all_of(
-            [any_of(aspects(way.start, False)), *(lies(leg.piece.name, leg.position) for leg in facing)]
-        )
+        approach = approach_sections(self._layout, way.start) if rules.approach_locking else None
+        in_sight = any_of(map(holds_train, approach)) if approach else True
+        led = (lies(leg.piece.name, leg.position) for leg in facing)
+        sees = all_of([any_of(aspects(way.start, False)), in_sight, *led])
         stays = [all_of([model.before(mark), negate(left)]) for mark, left in zip(marks, leaves, strict=True)]
-        model.watch(any_of([sees, all_of([stays[0], negate(journey.halted)])]), marks[0])
+        model.watch(any_of([sees, all_of([stays[0], negate(stops_short)])]), marks[0])
         so_far: Expr = marks[0]
         for place, section in enumerate(way.sections):
             there = any_of([journey.enters[place], all_of([stays[place + 1], holds_train(section)])])
@@ -173,6 +182,7 @@ class Trains:
             own = [journey for journey in self.journeys if journey.way.start is signal]
             subject = f"a train signalled at {signal.name}"
             self._never(f"{subject} keeps its overlap", any_of(map(self._overlap_lost, own)), self.journeys)
+            self._swing(subject, own)
             exposed = negate(all_of(map(self._flanks, own)))
             others = [output for other in self._layout.signal_at.values() for output in every_aspect(other)]
             others += [output for point in self._layout.points.values() for output in drives(point)]
@@ -199,6 +209,21 @@ class Trains:
         signals = dict.fromkeys(output for j, _ in over for output in aspects(j.way.start, False))
         words = f"{point.kind} {name} never moves under or ahead of a train"
         model.claim(words, "trains", negate(all_of([driven(name), near])), [*drives(point), *signals])
+
+    def _swing(self, subject: str, journeys: list[TrainMarks]) -> None:
+        """The first point of its overlap does not start while it is running in its last section."""
+        starts: list[Expr] = []
+        motors: dict[str, None] = {}
+        for journey in journeys:
+            firsts = {next(iter(positions(legs)), "") for legs in journey.way.overruns}
+            if len(firsts) == 1 and (name := firsts.pop()):
+                outputs = drives(self._layout.pieces[name])
+                motors.update(dict.fromkeys(outputs))
+                starting = any_of(all_of([output, negate(Previous(output))]) for output in outputs)
+                starts.append(all_of([journey.marks[-1], starting]))
+        self._model.claim(
+            f"{subject} has no overlap swung just ahead of it", "trains", negate(any_of(starts)), motors
+        )
 
     def _overlap_lost(self, journey: TrainMarks) -> Expr:
         """Every way of overrunning leads to where a train from some other signal may be going."""

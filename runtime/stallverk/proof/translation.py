@@ -1,7 +1,7 @@
 """A model's rungs as an and-inverter graph, in which one step is one scan of the engine.
 
 Rungs are translated in scan order. A contact that is read before its own rung has had its turn
-becomes a latch. The station can be restarted before any scan.
+becomes a latch. The station can be restarted before any scan. No emergency button is ever pressed.
 """
 
 from __future__ import annotations
@@ -45,6 +45,7 @@ class Translation:
         self.network = network = model.sliced(contacts)
         self.aig = aig = Aig()
         self.terminals = {name: aig.input() for name in network.terminals if name != COLD}
+        self.terminals.update(dict.fromkeys(network.emergency_buttons, FALSE))
         self.terminals.update({name: self.terminals[choice] ^ 1 for name, choice in model.opposites.items()})
         self.warm = aig.input()
         self.cold = aig.input() if model.cold_restarts else FALSE

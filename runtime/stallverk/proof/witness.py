@@ -18,6 +18,7 @@ from stallverk.signalling import (
     SectionContacts,
     SignalContacts,
 )
+from stallverk.signalling.level_crossing.contacts import LevelCrossingContacts
 
 from .lineside import aspects, detected
 from .model import ProofModel
@@ -35,6 +36,7 @@ def field_at_rest(layout: Layout, inputs: Iterable[str]) -> set[str]:
     """The inputs that are true with every section clear, every point at plus and every signal at stop."""
     resting = {STATION_CONTACTS.go, *(SectionContacts(section).clear for section in layout.sections)}
     resting.update(c for point in map(PointContacts, layout.points) for c in (point.at_plus, point.secured))
+    resting.update(LevelCrossingContacts(road).unobstructed for road in layout.level_crossings)
     resting.update(SignalContacts(signal).red.alight for signal in layout.signals)
     return resting.intersection(inputs)
 
@@ -66,13 +68,22 @@ class SimulatedOperator:
     def set_route(self, route: Route) -> None:
         needs = {**route.points, **{p.name: p.state for p in route.protections("point")}}
         for name, side in (points_of(route.overlap.ways[0]) | needs if route.overlap else needs).items():
-            for mate in self._layout.pieces[name].unit if self._layout.pieces[name].by_hand else ():
-                self._lay(mate, side)
+            if self._layout.pieces[name].by_hand and PointContacts(name).at(side) not in self._true:
+                self._throw_by_hand(name, side)
         self._press([RouteContacts(route.name).set])
         self._settle()
 
     def cancel(self, route: Route) -> None:
         self._press([SignalContacts(route.start.name).cancel])
+        self._settle()
+
+    def _throw_by_hand(self, point: str, side: str) -> None:
+        self._press([PointContacts(point).local])
+        self._settle()
+        for mate in self._layout.pieces[point].unit:
+            self._lay(mate, side)
+        self._press([])
+        self._press([PointContacts(point).central])
         self._settle()
 
     def _lay(self, point: str, side: str) -> None:

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self, overload
 
-from stallverk.circuits import Expr
+from stallverk.circuits import Expr, any_of
 
 
 @dataclass
@@ -64,3 +64,8 @@ class Contacts:
 def each(names: Iterable[str], relay: str) -> list[Expr]:
     """The same contact of several elements."""
     return [f"{name}.{relay}" for name in names]
+
+
+def unless(excuse: Expr, terms: Iterable[Expr]) -> list[Expr]:
+    """Terms that an excuse bridges, each by itself: a refusal then names the term, and never the excuse."""
+    return [any_of([term, excuse]) for term in terms]

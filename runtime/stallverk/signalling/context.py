@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from stallverk.circuits import Expr, all_of, any_of
-from stallverk.layout import Layout, Overlap, Route, points_of, sections_of
+from stallverk.layout import LINE, Layout, Overlap, Route, TrackEnd, points_of, sections_of
+from stallverk.layout.rear import Berth, berths
+from stallverk.layout.table import conflicts
 
 from .contacts import each
 from .route.contacts import lock
@@ -22,6 +25,7 @@ class WiringContext:
         self.routes = routes
         self.instances = GroupInstances()
         self.routes_from: defaultdict[str, list[Route]] = defaultdict(list)
+        self.routes_to: defaultdict[str, list[Route]] = defaultdict(list)
         self.routes_over: defaultdict[str, list[Route]] = defaultdict(list)
         #: By (kind, name, state): the locks that need a point, signal or section to be so.
         self.holders: defaultdict[tuple[str, str, str], list[str]] = defaultdict(list)
@@ -34,11 +38,23 @@ class WiringContext:
         #: By section, then signal: the ways of that signal's overlaps that lie over it.
         self.ways_over: defaultdict[str, dict[str, list[str]]] = defaultdict(dict)
         self._overlap_count: defaultdict[str, int] = defaultdict(int)
+        #: By section, then prefix: the routes that end in it and release it under their train.
+        self.arrivals: defaultdict[str, dict[str, list[Route]]] = defaultdict(dict)
+        #: By signal, then prefix.
+        self.berths: defaultdict[str, dict[str, Berth]] = defaultdict(dict)
+        #: By point: the signals and berths that it lies between.
+        self.berths_over: defaultdict[str, list[tuple[str, str]]] = defaultdict(list)
         for route in routes:
             self._note(route)
+        for signal in layout.signal_at.values():
+            if signal.kind != "block" and self.train_routes_from(signal.name):
+                self._note_berths(signal.name)
 
     def _note(self, route: Route) -> None:
         self.routes_from[route.start.name].append(route)
+        self.routes_to[route.to].append(route)
+        if self.may_stand(route):
+            self.arrivals[route.sections[-1]].setdefault(f"{route.to}.arrival", []).append(route)
         for section in route.sections:
             self.routes_over[section].append(route)
         for dwarf in route.dwarfs_passed(self.layout):
@@ -74,6 +90,53 @@ class WiringContext:
             for name, position in points_of(way).items():
                 self.holders["overlap", name, position].append(taken)
 
+    def _note_berths(self, signal: str) -> None:
+        found = berths(self.layout, self.layout.signals[signal])
+        for number, berth in enumerate(found, 1):
+            self.berths[signal][prefix := f"{signal}.berth{number}"] = berth
+            for point in berth.points:
+                self.berths_over[point].append((signal, prefix))
+
+    def may_stand(self, route: Route) -> bool:
+        """Whether its last section is plain track on which a train ends its run."""
+        last = (leg.piece for leg in route.path if leg.piece.section == route.sections[-1])
+        return all(piece.kind == "track" for piece in last) and self.layout.joins[route.end] != LINE
+
+    def inbound(self, section: str, against: Iterable[TrackEnd] | None = None) -> list[Expr]:
+        """The relays for a movement that may still be running in a section: any, or towards these ends."""
+        ends = None if against is None else set(against)
+        arrivals = self.arrivals[section].items()
+        return [f"{prefix}.inbound" for prefix, routes in arrivals if ends is None or routes[0].end in ends]
+
+    def section_before(self, route: Route, section: str) -> str:
+        """Where the route's train comes from into one of its sections."""
+        place = route.sections.index(section)
+        return route.sections[place - 1] if place else self.layout.section_behind(route.start.at)
+
+    def known(self, section: str) -> Expr:
+        """Whether the section's detection, if it has any, is answering."""
+        return self.layout.detection(section) == "none" or f"{section}.clear.valid"
+
+    def kept(self, point: str) -> Expr:
+        """Whether a point lies between a vehicle and a starting signal that has a route."""
+        return any_of(all_of([f"{s}.in_route", f"{berth}.taken"]) for s, berth in self.berths_over[point])
+
+    def behind_signal(self, points: Iterable[str]) -> Expr:
+        return any_of(
+            each(dict.fromkeys(s for point in points for s, _ in self.berths_over[point]), "in_route")
+        )
+
+    def rivals(self, route: Route) -> list[Route]:
+        """The routes that a block signal's route shuts out although they do not use its track."""
+        if route.start.kind != "block":
+            return []
+        excluded = self._conflicts[route.name]
+        return [r for r in self.routes if r.name in excluded and set(r.sections).isdisjoint(route.sections)]
+
+    @cached_property
+    def _conflicts(self) -> dict[str, set[str]]:
+        return conflicts(self.layout, self.routes)
+
     def held(self, kind: str, name: str, state: str) -> Expr:
         return any_of(dict.fromkeys(self.holders.get((kind, name, state), ())))
 
@@ -81,7 +144,7 @@ class WiringContext:
         return [route for route in self.routes_from[signal] if route.kind == "train"]
 
     def automatic(self, route: Route) -> Expr:
-        """Whether the route stays set behind a train."""
+        """Whether its signal works by itself. Unless it has `rivals`, it then stays set behind a train."""
         if route.kind != "train":
             return False
         if route.start.kind == "block":
@@ -97,4 +160,4 @@ class WiringContext:
         """An execute button is pressed with one of these selected."""
         if not self.rules.selection:
             return False
-        return all_of([any_of(each(names, "selected")), f"execute.{button}"])
+        return all_of([any_of(each(names, "selected")), f"execute.{button}.pressed"])

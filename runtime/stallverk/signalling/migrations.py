@@ -27,7 +27,9 @@ class Migration(NamedTuple):
     added: tuple[str, ...] = ()
 
 
-MIGRATIONS: list[Migration] = []
+MIGRATIONS = [
+    Migration(added=("trailed", "false_down", "inbound", "stood", "on_sight", "unswept", "occupied"))
+]
 
 #: The version behind a state file or a journal that names none.
 FIRST_VERSION = "0-e388fdfa7a3e"

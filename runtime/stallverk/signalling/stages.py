@@ -12,13 +12,17 @@ from stallverk.documents import Place
 class Stage(IntEnum):
     """The scan order. A command is judged by the locks of the scan before, and a signal by this scan's."""
 
+    COUNT = auto()  # axle counters
     SENSE = auto()  # inputs and commands
     SELECT = auto()
     COMMAND = auto()  # commands that a selection can give
-    STATE = auto()  # each point, by the locks of the scan before
+    STATE = auto()  # each point and section, by the locks of the scan before
     JUDGE = auto()  # pairs and overlaps, likewise
+    LEG = auto()  # the routes of a selected path
+    LEG_TURN = auto()
     REQUEST = auto()
     GRANT = auto()
+    PATH = auto()  # selected paths, as a whole
     LAY = auto()  # which way a granted route's overlap lies
     THROW = auto()
     LOCK = auto()  # each route: cancellation, passage, locks

@@ -115,6 +115,8 @@ class SimulatedField:
         if element in self.machines and name in ((point := PointContacts(element)).to_plus, point.to_minus):
             plus, minus = self.read(point.to_plus), self.read(point.to_minus)
             self.machines[element].drive(None if plus == minus else "plus" if plus else "minus")
+        elif value and name == SectionContacts(element).zeroing:
+            self.force(SectionContacts(element).clear, None)  # a reset ends a miscount
         elif self._traffic:
             self._traffic.signal_changed(element)
 

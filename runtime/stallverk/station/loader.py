@@ -16,6 +16,7 @@ from stallverk.layout import Layout, Route, derive_routes, read_layout
 from stallverk.layout.syntax import LayoutSpec
 from stallverk.signalling import check_replacements, field_equipment, standard_groups, wire_interlocking
 from stallverk.signalling.line_block.wiring import LineBlockWiring, post_equipment, wire_block_post
+from stallverk.signalling.section.wiring import await_sweeps
 from stallverk.system.units import MILLISECOND, SECOND
 
 from .equipment import FieldSpec, describe_equipment
@@ -100,6 +101,7 @@ def read_station(path: Path, problems: Problems, *, in_line: bool = False) -> St
     compiler.write(file)
     compiler.restrict(file.conditions)
     network = line_blocks.finish(compiler.finish()) if line_blocks else compiler.finish()
+    network = await_sweeps(layout, network) if layout else network
 
     plan = read_layout(file.plan, problems) if file.plan else plan
     equipment = describe_equipment(

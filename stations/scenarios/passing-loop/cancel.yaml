@@ -1,13 +1,21 @@
 format: 1
-description: A route whose signal has cleared is held for 60 s, and an occupied point after that.
+description: A cancelled route is held for 60 s if its signal has cleared, and for longer under and ahead of a vehicle.
 steps:
   - set_route: A-E1
   - press: A.cancel
   - expect_panel: {Signals/A/Aspect: stop, Routes/A-E1/State: cancelling}
-  - set: {T101.clear: false}
   - expect: A-E1.intact
     for: 59.9s
   - expect: not A-E1.busy
     within: 200ms
-  - press: 101.minus
-  - expect: not 101.to_minus
+  - set_route: A-E1
+  - press: A.cancel
+  - set: {T101.clear: false}
+  - expect: A-E1.intact
+    for: 10min
+  - say: The time begins anew once the section is clear.
+  - release: T101.clear
+  - expect: A-E1.intact
+    for: 61s
+  - expect: not A-E1.busy
+    within: 2s

@@ -12,15 +12,18 @@ groups:
       store: give it to free shunting as soon as possible
       cancel: take it back
     relays:
-      possible: unlocked and not station.starting
-      stored: (store or order_free or stored) and not given and not cancel and not order_cancel
+      possible: unlocked and not cancel and not station.starting
+      freeing: free and not free_held
+      free_held: free
+      stored: (store and not store_held or order_free or stored) and not given and not cancel and not order_cancel
+      store_held: store
       returning: {pick: cancel or order_cancel, drop: not given, up: is being taken back, notice: event}
       returned: {coil: returning, pick_delay: area_release}
       given:
-        pick: (free or stored) and possible
+        pick: (freeing or stored) and possible
         drop: returned
         up: is given to free shunting
         notice: event
       shunting: given and not returning and station.running
-      refused: {coil: free and not given, up: is refused, notice: event, because: possible}
+      refused: {coil: freeing and not given, up: is refused, notice: event, because: possible}
       waiting: {coil: stored and not given, up: is stored, notice: event, because: possible}

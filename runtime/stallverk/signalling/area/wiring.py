@@ -19,7 +19,9 @@ def wire_area(context: WiringContext, area: ShuntingArea) -> None:
         *each(area.sections, "overlapped"),
         *each(points, "held_plus"),
         *each(points, "held_minus"),
+        *map(context.kept, points),
         *each(dwarfs, "held_at_stop"),
+        *(contact for section in area.sections for contact in context.inbound(section)),
         *(context.held("section", section, "clear") for section in area.sections),
     ]
     context.instances.at(area.name, f"area {area.name}", area.place).add(

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from stallverk.circuits import Network
+from stallverk.circuits import Network, any_of
 from stallverk.layout import Layout, Route
 
 from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import Attribute, ElementKind, Enumeration, FieldFault, PanelButton, PanelElement
+from ..kind import AlarmType, Attribute, ElementKind, Enumeration, FieldFault, PanelButton, PanelElement
 from ..meanings import Meaning
 from .contacts import LevelCrossingContacts
 from .wiring import wire_level_crossing
 
 _STATE = Enumeration("LevelCrossingState", ("open", "closing", "closed"))
+_FAILURE = AlarmType(
+    "LevelCrossingAlarmType", "Barriers have failed, or there is an obstacle between them.", 800
+)
 
 
 class LevelCrossingKind(ElementKind):
@@ -27,6 +30,9 @@ class LevelCrossingKind(ElementKind):
         "State": Attribute("How it stands to the road.", _STATE),
         "Local": Attribute("Under local control."),
         "RaisePermitted": Attribute("The switch that lets Raise act is on."),
+        "Failed": Attribute(
+            "Its barriers are not down although they should be, or it is barred until reset."
+        ),
     }
     commands = {
         "Lower": CommandRule("lower", "Lower the barriers.", "lowered"),
@@ -43,6 +49,13 @@ class LevelCrossingKind(ElementKind):
         "LocalRaise": CommandRule(
             "local_raise", "Raise the barriers on site.", "not lowered", needs="at_site and may_rise"
         ),
+        "Reset": CommandRule("reset", "Put it back in use after a false report of down.", "not false_down"),
+    }
+    alarms = {
+        LevelCrossingContacts.false_down.name: _FAILURE,
+        LevelCrossingContacts.not_down.name: _FAILURE,
+        LevelCrossingContacts.obstructed.name: _FAILURE,
+        LevelCrossingContacts.not_up.name: _FAILURE._replace(severity=500),
     }
     buttons = (
         PanelButton("Lower", "lower"),
@@ -69,6 +82,7 @@ class LevelCrossingKind(ElementKind):
             yield show.word("State", {"open": own.open, "closed": own.down}, "closing")
             yield show.flag("Local", own.at_site)
             yield show.flag("RaisePermitted", own.raise_permit)
+            yield show.flag("Failed", any_of([own.false_down, own.not_down]))
 
     def hand_written_lamps(self, plan: Layout, network: Network, field: Network) -> Iterator[Indication]:
         for own in _crossings(plan):
@@ -81,13 +95,17 @@ class LevelCrossingKind(ElementKind):
         )
 
     def field_groups(self, layout: Layout) -> Iterable[tuple[str, str]]:
-        return (("field-barriers", name) for name in layout.level_crossings)
+        for name, road in layout.level_crossings.items():
+            yield "field-barriers", name
+            yield from [("field-barriers-up", name)] * road.up_proving
+            yield from [("field-obstacle-detector", name)] * road.obstacle
 
     def field_faults(self, plan: Layout, inputs: Collection[str]) -> Iterable[FieldFault]:
         return (FieldFault(own.prefix, "barriers", [own.down]) for own in _crossings(plan))
 
     def feedback(self, layout: Layout, network: Network) -> Mapping[str, tuple[str, bool]]:
-        return {own.down: (own.open, False) for own in _crossings(layout)}
+        answers = {own.down: (own.open, False) for own in _crossings(layout)}
+        return answers | {own.up: (own.open, True) for own in _crossings(layout) if own.up in network.inputs}
 
     def enabling_buttons(self, layout: Layout) -> Iterable[str]:
         return (own.lower for own in _crossings(layout))

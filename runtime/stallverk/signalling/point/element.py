@@ -31,6 +31,9 @@ _CONTROL = Enumeration("PointControl", ("central", "stored", "local", "returning
 _DETECTION = AlarmType(
     "PointDetectionAlarmType", "A point is out of detection, or did not finish its throw.", 700
 )
+_TRAILED = AlarmType(
+    "PointTrailedAlarmType", "A point has been trailed, or has moved without a command.", 900
+)
 _LOCAL = {"control": ["local"]}
 
 
@@ -47,6 +50,9 @@ class PointKind(ElementKind):
         "Blocked": Attribute("Blocked against throwing."),
         "Control": Attribute("Who may throw it.", _CONTROL),
         "Selected": SELECTED,
+        "Trailed": Attribute(
+            "It has been trailed or has moved without a command, and is barred until reset."
+        ),
     }
     commands = {
         "Plus": CommandRule("plus", "Throw it to plus.", "lies_plus", "throw_refused"),
@@ -68,6 +74,19 @@ class PointKind(ElementKind):
         "LocalMinus": CommandRule(
             "local_minus", "Throw it to minus on site.", "lies_minus", needs="permitted"
         ),
+        "EmergencyPlus": CommandRule(
+            "emergency_plus",
+            "Throw it to plus although its section is occupied.",
+            "lies_plus",
+            "force_refused",
+        ),
+        "EmergencyMinus": CommandRule(
+            "emergency_minus",
+            "Throw it to minus although its section is occupied.",
+            "lies_minus",
+            "force_refused",
+        ),
+        "Reset": CommandRule("reset", "Put it back in use after it has been trailed.", "not trailed"),
     }
     buttons = (
         PanelButton("Throw to plus", "plus", hidden=_LOCAL, disabled={"position": ["plus"]}),
@@ -81,7 +100,11 @@ class PointKind(ElementKind):
         PanelButton("Cancel stored local", "central", {"control": ["stored"]}),
         PanelButton("Take back", "central", _LOCAL),
     )
-    alarms = {PointContacts.undetected.name: _DETECTION, PointContacts.throw_failed.name: _DETECTION}
+    alarms = {
+        PointContacts.undetected.name: _DETECTION,
+        PointContacts.throw_failed.name: _DETECTION,
+        PointContacts.trailed.name: _TRAILED,
+    }
 
     def wire(self, context: WiringContext) -> None:
         for point in context.layout.points.values():
@@ -106,6 +129,7 @@ class PointKind(ElementKind):
             locks = (any_of([p.held_plus, p.held_minus, p.overlap_plus, p.overlap_minus]) for p in unit)
             yield show.flag("Locked", any_of(locks))
             yield show.flag("Blocked", own.blocked)
+            yield show.flag("Trailed", own.trailed)
             control = {"returning": own.taking_back, "local": own.given, "stored": own.local_stored}
             yield show.word("Control", control, "central")
             if layout.rules.selection:

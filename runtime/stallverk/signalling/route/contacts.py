@@ -25,6 +25,18 @@ class RouteContacts(Contacts):
     store = Contact(optional=True)
     asked = Contact(optional=True)
     wanted = Contact(optional=True)
+    on_sight = Contact()
+    may_talk_past = Contact()
+    forced = Contact(countdown="Emergency release of {}")
+    queued = Contact(optional=True)
+    tried = Contact(optional=True)
+    linked = Contact(optional=True)
+    going = Contact(optional=True)
+    urgent = Contact(optional=True)
+    releasing = Contact(optional=True)
+    unseen = Contact(optional=True)
+    waited = Contact(optional=True, supervises=True)
+    offered = Contact(optional=True, supervises=True)
 
     def at(self, element: str) -> RouteStepContacts:
         return RouteStepContacts(self.named(element))

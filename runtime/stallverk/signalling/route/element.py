@@ -17,7 +17,10 @@ from ..selection.element import SELECTED
 from .contacts import OverlapWayContacts, RouteContacts, RouteStepContacts
 from .lamps import entrance_lamps, track_bands
 from .meanings import route_meanings
-from .wiring import RouteWiring, wire_overlap, wire_queues
+from .overlaps import wire_overlap, wire_swings
+from .proving import wire_proving
+from .release import RouteRelease, wire_arrivals
+from .requests import wire_queues, wire_request
 
 _STATE = Enumeration("RouteState", ("free", "stored", "setting", "locked", "releasing", "cancelling"))
 
@@ -37,20 +40,35 @@ class RouteKind(ElementKind):
         "FlankMissing": Attribute("It is set, but a flank is not protected."),
         "ReleaseIn": Attribute("Seconds until a cancelled route is released, or else 0.", int),
         "Selected": SELECTED,
+        "EmergencyReleaseIn": Attribute("Seconds until an emergency release frees it, or else 0.", int),
+        "OnSight": Attribute("It is locked and detected for a train that is talked past its signal."),
     }
     commands = {
         "Set": CommandRule("set", "Set it now, or clear its signal again.", "granted or renewed", "refused"),
         "Store": CommandRule(
             "store", "Set it as soon as possible.", "granted or stored", waiting="waiting", stored="stored"
         ),
+        "Release": CommandRule(
+            "release",
+            "Release all of it after a time, whatever the track shows.",
+            "releasing",
+            "release_refused",
+        ),
+        "EmergencySet": CommandRule(
+            "emergency_set", "Lock it, with no proceed aspect, over occupied sections.", "on_sight", "refused"
+        ),
     }
 
     def wire(self, context: WiringContext) -> None:
         for route in context.routes:
-            RouteWiring(context, route).wire()
+            wire_request(context, route)
+            RouteRelease(context, route).wire()
+            wire_proving(context, route)
         wire_queues(context)
         for overlap in context.overlaps:
             wire_overlap(context, overlap)
+        wire_swings(context)
+        wire_arrivals(context)
 
     def meanings(self, context: WiringContext) -> Iterator[Meaning]:
         return route_meanings(context)
@@ -59,9 +77,9 @@ class RouteKind(ElementKind):
         for route in routes:
             description = f"{route.kind} route from {route.start.name} to {route.to}"
             constants = {"Kind": route.kind, "From": route.start.name, "To": route.to}
-            yield PanelElement(
-                route.name, description, constants, {"ReleaseIn": RouteContacts(route.name).expired}
-            )
+            own = RouteContacts(route.name)
+            timers = {"ReleaseIn": own.expired, "EmergencyReleaseIn": own.forced}
+            yield PanelElement(route.name, description, constants, timers)
 
     def indications(self, layout: Layout, routes: Sequence[Route]) -> Iterator[Indication]:
         for route in routes:
@@ -78,6 +96,7 @@ class RouteKind(ElementKind):
             yield show.flag("Available", own.possible)
             yield show.flag("Stored", own.stored)
             yield show.flag("FlankMissing", all_of([own.intact, negate(own.flank_protected)]))
+            yield show.flag("OnSight", own.may_talk_past)
             if layout.rules.selection and route.is_normal:
                 yield show.flag("Selected", SelectionContacts(route.name).selected)
 

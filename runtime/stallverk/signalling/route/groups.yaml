@@ -1,6 +1,18 @@
 # A route: its request, its locks and their release, and its call on the signal.
 format: 1
 groups:
+  route-emergency-request:
+    description: A request that overlooks occupied sections and silent signals, but no lock.
+    parameters: [signal]
+    buttons:
+      emergency_set: {description: lock it for a train that is talked past its signal, emergency: true}
+    relays:
+      urged: emergency_set and not emergency_set_held
+      emergency_set_held: emergency_set
+      urgent: >-
+        (urged or urgent and (self.deferred or self.asked and self.possible and not self.granted))
+        and not signal.cancelled
+
   route-request:
     description: A request is eligible if the locks of the scan before allow it.
     parameters:
@@ -9,30 +21,53 @@ groups:
       settled: No train is in it, or has only just left it, and its points lie right.
       steady: None of the sections that it depends on has only just become clear.
       swinging: A point that it takes over from an overlap is still moving for that overlap.
-      automatic: It stays set, and its signal works by itself.
+      automatic: Its signal works by itself.
       self_setting: It asks for itself, as at a block signal.
       order: {default: false}
+      path_calls: {description: It is its turn in a selected path., default: false}
+      path_stores: {description: It is part of a stored path., default: false}
     buttons:
       set: set it now
       store: set it as soon as possible
     relays:
-      pressed: set and not set_held
+      pressed: set and not set_held or path_calls or self.urged
       set_held: set
-      storing: (store or order) and not store_held
-      store_held: store or order
-      stored: (storing or stored and not self.granted) and not signal.cancelled
+      storing: store and not store_held or order
+      store_held: store
+      queued: (storing or queued and not self.granted) and not signal.cancelled
+      stored: queued or path_stores
       asked: (pressed or deferred or asked and possible and not self.granted) and not signal.cancelled
-      possible: not self.busy and signal.ready and station.accepting and available
+      possible: >-
+        not self.busy and (signal.ready or self.urgent and not signal.barred and station.running)
+        and station.accepting and available
       deferred: asked and (station.first_scan or swinging and not self.busy and not possible)
       quiet: steady
-      eligible: (asked or (stored or self_setting) and quiet) and possible
-      renewable: self.intact and not self.cancelling and signal.ready and settled
+      eligible: (asked or (queued or self_setting) and quiet) and possible
+      renewable: self.intact and not self.cancelling and (signal.ready or self.urgent) and settled
       renewed: (asked or automatic) and renewable
       refused:
         coil: asked and not possible and not renewable and not deferred
         up: is refused
         notice: event
         because: self.intact and renewable or not self.intact and possible
+
+  route-give-way:
+    description: >-
+      A block signal's route, where its overlap or flank is in the way of other routes. It is released by each
+      train, and while another route waits, it is set only for a train that is coming.
+    parameters:
+      signal: The block signal.
+      claimed: One of those routes is stored, or is a block signal's and has a train coming.
+      coming: A train is coming to this one.
+      used: A vehicle is in it.
+      turn: Long enough for a stored route to be granted first.
+    relays:
+      gives_way:
+        coil: signal.working and claimed and self.busy and not self.cancelling and (not coming or used)
+        up: gives way to another route
+        notice: event
+      offered: {coil: self.possible and claimed, pick_delay: turn}
+      sets_itself: signal.working and (not claimed or coming and offered)
 
   route-queue:
     description: >-
@@ -57,34 +92,71 @@ groups:
       turn_taken: earlier or self.eligible
       waiting: {coil: self.storing and not granted, up: is stored, notice: event, because: self.possible and self.quiet}
 
+  route-emergency-release:
+    description: It frees every lock, whatever the track shows. The first vehicle that moves in breaks it off.
+    parameters:
+      entering: One of its locked sections becomes occupied.
+      release_time: How long it takes.
+    buttons:
+      release: {description: "release all of it after a time, whatever the track shows", emergency: true}
+    relays:
+      release_pressed: release and not release_held
+      release_held: release
+      broken_off:
+        coil: releasing and entering and not warned
+        up: has its emergency release broken off, because a vehicle is moving in it
+        notice: event
+      warned: (broken_off or warned) and self.busy
+      releasing:
+        coil: (release_pressed or releasing) and self.busy and not broken_off
+        up: is under emergency release
+        notice: event
+      forced: {coil: releasing, pick_delay: release_time}
+      release_refused: {coil: release_pressed and not self.busy, up: has nothing to release, notice: event}
+
+  route-approach-lock:
+    description: No train can have seen the signal clear. After a restart that is not known.
+    parameters:
+      vacated: The sections from which it can be seen, or is announced, are clear.
+    relays:
+      unseen: (unseen or not self.cleared) and vacated
+
   route-cancel:
     description: >-
-      The cancel button takes every route from the signal, with one exception. If it can be meant for
-      a route that stands or is stored at the signal, it spares one that an earlier train is still in.
+      The cancel button withdraws what is stored at the signal. With nothing stored it takes the route that
+      stands there, and failing that, those that earlier trains are in. Leftovers with no vehicle always go.
     parameters:
       signal: The signal at its start.
       first: The lock of its first section.
-      empty: No train is in it.
+      empty: No vehicle is in what it still holds.
+      stirred: A vehicle has only just left one of its locked sections.
       answering: Its signals' devices acknowledge writes, so a lamp that we turned off is off.
       automatic: It stays set.
       release_time: How long a train that saw proceed needs to stop.
       behind: The section before the signal.
       ahead: The section after it.
+      brief: A train can be out of that section again within the release delay.
+      unseen: {description: No train can have seen the signal., default: false}
+      withdrawn: {description: The interlocking itself cancels it., default: false}
     relays:
-      called_off: signal.cancelled and self.busy and (first or empty or not signal.starts and not signal.stores)
+      called_off: >-
+        self.busy and (withdrawn or signal.cancelled
+        and (empty and not first or not signal.stores and (first or not signal.starts)))
+      prompt: called_off and empty and (not self.cleared or unseen and answering)
       cancelling:
-        pick: called_off and self.cleared
+        pick: called_off and not prompt or self.releasing
         drop: not self.busy and station.settled
         up: is being cancelled
         notice: event
-      expired: {coil: cancelling and answering, pick_delay: release_time}
-      released: expired or called_off and not self.cleared
-      watching: self.cleared and not automatic and not self.renewed
-      # A movement has stood across the signal, and has then wholly passed it.
+      expired: {coil: cancelling and answering and not stirred, pick_delay: release_time}
+      released: expired or prompt or self.forced
+      watching: self.cleared and not automatic and not self.renewed and not self.imagined
+      # A movement has stood across the signal, and has then wholly passed it. A dip is too short for that.
       across: >-
         (ahead.entered and (behind.occupied or behind.left) or ahead.occupied and behind.dwelt
         or across and not ahead.vacated) and watching
-      came: (came or across and behind.vacated) and watching
+      approached: behind.dwelt or approached and (across or not behind.clear)
+      came: (came or across and behind.vacated and (ahead.dwelt or approached and brief)) and watching
 
   route-passage:
     description: >-
@@ -108,33 +180,70 @@ groups:
     relays:
       beyond: (section.entered or beyond and section.occupied) and last.reached
 
+  route-first-section:
+    description: >-
+      Track circuits that dip in turn look like a train, but a train does not vanish. So the first lock,
+      on which the others wait, also needs the train to be still there, further on, when it is due to drop.
+    parameters:
+      first: The route's groups at its first section.
+      section: That section.
+      present: The train is detected further on.
+      lingering: It is, or was within the release delay.
+      gone: It has left by the far end.
+    relays:
+      due: first.passed and section.vacated and first.locked
+      real: due and (present or self.came or real and (lingering or gone))
+      imagined: due and not real and not lingering
+
+  route-train-behind:
+    description: A vehicle that has stayed before the signal may be the train that saw proceed, and gets time to stop.
+    parameters: [first, behind, answering, release_time]
+    relays:
+      none_behind: first.reached and (behind.clear or none_behind)
+      waited: {coil: first.reached and not none_behind and answering, pick_delay: release_time}
+
+  route-wagons:
+    description: Vehicles stood in a shunt route's last section when it was set. They do not hold it.
+    parameters: [section, last]
+    relays:
+      stood: {pick: self.granted and not section.clear, drop: section.vacated or not last.locked}
+
   route-lock:
-    description: The lock of one section, with the points in it and their flank protection.
+    description: >-
+      The lock of one section, with the points in it and their flank protection. Only an emergency release
+      takes it before the one behind, so nothing is freed ahead of a vehicle.
     parameters:
       route: The route.
       section: The section.
       behind: The lock of the section before.
+      vacant: No movement is in the section.
       answering: Its signals' devices acknowledge writes.
+      real: What has passed was a train.
       arrived: On a last section of plain track, the train has reached it.
     relays:
       locked:
         pick: route.granted
-        drop: route.released or answering and not behind and (self.passed and section.vacated or arrived)
+        drop: >-
+          route.forced or not behind
+          and (route.released and vacant or answering and (self.passed and section.vacated and real or arrived))
         down: is released
 
   route-overlap:
     parameters:
       last: The route's groups at its last section.
+      entered: The train has come into that section.
+      stands: A vehicle is in it, and nothing is locked behind.
+      vacant: No vehicle is in it.
       answering: Its signals' devices acknowledge writes.
       gone_on: The train has left the last section by an onward route.
       overlap_release: How long a train in the last section needs to stop.
     relays:
       stopped:
-        coil: overlap and self.watching and answering and (last.reached or not last.locked)
+        coil: overlap and answering and (self.watching and (entered or not last.locked) or self.released and stands)
         pick_delay: overlap_release
       overlap:
         pick: self.granted
-        drop: self.released or stopped or answering and not last.locked and gone_on
+        drop: self.forced or stopped or not last.locked and (self.released and vacant or answering and gone_on)
         down: has released its overlap
 
   route-hold:
@@ -143,6 +252,19 @@ groups:
       intact: {coil: every_lock, down: is not set}
       freed: {coil: busy and not any_lock, up: is released, notice: event}
       busy: {coil: any_lock, up: is still set}
+
+  route-arrival:
+    description: A route releases its last section under the train, which is then timed to a stand.
+    parameters:
+      section: That section.
+      arriving: A movement that is bound for this end of it has reached it.
+      running_time: How long it needs to stop.
+    relays:
+      halted: {coil: inbound and not arriving, pick_delay: running_time, description: arrival}
+      inbound:
+        pick: arriving
+        drop: (halted or section.vacated) and not arriving
+        up: has an arriving movement that is not yet timed to a stand
 
   route-prove:
     description: The signal clears once for each command. If it drops, it needs a new one.
@@ -164,14 +286,28 @@ groups:
       wanted:
         coil: >-
           (self.granted or self.renewed or wanted and not spent and (safe or swung or not lit))
-          and self.intact and not self.cancelling and signal.ready
+          and self.intact and not self.cancelling and signal.ready and not self.urgent
         down: has no command to clear its signal
       lit: wanted and safe and (lit or self.quiet or not automatic)
 
+  route-on-sight:
+    description: It is locked for a train that is talked past its signal.
+    parameters:
+      secure: Its points and flank points are detected, and its barriers are down.
+    relays:
+      on_sight:
+        pick: self.urgent and self.intact
+        drop: self.lit or self.cancelling or not self.busy and station.settled
+      may_talk_past:
+        coil: on_sight and self.intact and secure
+        up: is locked and detected for a train on sight, with no proceed aspect
+        notice: event
+
   route-cleared:
+    description: A driver may have been given the route.
     parameters: [showing]
     relays:
-      cleared: {pick: self.lit and showing, drop: not self.busy}
+      cleared: {pick: self.lit and showing or self.on_sight, drop: not self.busy}
 
   route-dwarf:
     description: A dwarf inside a train route clears with the main signal, and holds until the train is at it.
@@ -210,12 +346,22 @@ groups:
 
   overlap-judge:
     parameters:
-      held_clear: It is held already, and clear.
+      held_clear: If it is held already, it is clear.
       onward_set: An onward route is set.
-      onward_clear: That route is clear for the overlap's length.
+      onward_clear: If it is to follow that route, that is clear for the overlap's length.
     relays:
       vacant: {coil: not self.held and not onward_set, down: is in use}
-      ready: held_clear or not self.held and onward_clear
+      ready: held_clear and onward_clear
+
+  overlap-swing:
+    description: A train that could overrun before a throw is finished holds the overlap as it lies.
+    parameters:
+      near: A train that has an overlap beyond this signal is that near.
+      section: The section before the signal.
+      running_time: How long a train in it needs to stop.
+    relays:
+      timed_to_stand: {coil: near and section.occupied, pick_delay: running_time}
+      too_near: {coil: near and not timed_to_stand, up: has a train too near for its overlap to be swung}
 
   overlap-need:
     parameters: [by_routes]

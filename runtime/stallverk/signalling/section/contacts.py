@@ -1,5 +1,11 @@
 """The contacts of a section that other packages may use."""
 
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from stallverk.circuits import Expr, negate
+
 from ..contacts import Contact, Contacts
 
 
@@ -8,3 +14,13 @@ class SectionContacts(Contacts):
     routed = Contact()
     overlapped = Contact()
     vacated = Contact(optional=True, supervises=True)
+    intruded = Contact(optional=True)
+    stranded = Contact(optional=True, supervises=True)
+    unswept = Contact(optional=True)
+    zeroing = Contact(optional=True)
+    report_clear = Contact(optional=True)
+
+
+def unoccupied(sections: Iterable[str]) -> list[Expr]:
+    """The terms for: they are clear, and that is no loss of shunt under a train that had a route there."""
+    return [term for section in sections for term in (f"{section}.clear", negate(f"{section}.standing"))]

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from stallverk.circuits import Network, negate
+from stallverk.circuits import Expr, Network, all_of, negate
 from stallverk.layout import Layout, Route
 
+from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import Attribute, ElementKind, FieldFault, PanelElement
+from ..kind import AlarmType, Attribute, ElementKind, FieldFault, PanelElement
 from .contacts import SectionContacts
 from .wiring import wire_section
 
@@ -23,6 +24,26 @@ class SectionKind(ElementKind):
         "Occupied": Attribute("Not clear."),
         "Locked": Attribute("Locked in a route."),
         "Overlap": Attribute("Locked in an overlap."),
+        "Unswept": Attribute("Its axle counter has been reset, and no train has swept it.", optional=True),
+    }
+    commands = {
+        "ResetCounter": CommandRule(
+            "reset_counter",
+            "Reset its axle counter. A train must then sweep it.",
+            "zeroing",
+            "counter_refused",
+        ),
+        "ReportClear": CommandRule(
+            "report_clear", "Report that no vehicle is in this undetected track.", "clear", "report_refused"
+        ),
+    }
+    alarms = {
+        SectionContacts.intruded.name: AlarmType(
+            "IntrusionAlarmType", "Something without a route has occupied track ahead of a train.", 1000
+        ),
+        SectionContacts.stranded.name: AlarmType(
+            "StrandedTrainAlarmType", "A train waits at a signal that unattended working does not clear.", 600
+        ),
     }
 
     def wire(self, context: WiringContext) -> None:
@@ -37,18 +58,29 @@ class SectionKind(ElementKind):
     def indications(self, layout: Layout, routes: Sequence[Route]) -> Iterator[Indication]:
         for name in layout.sections:
             own, show = SectionContacts(name), IndicationsOf(self.folder, name)
-            yield show.flag("Occupied", negate(own.clear))
+            yield show.flag("Occupied", negate(_clear(layout, name)))
             yield show.flag("Locked", own.routed)
             yield show.flag("Overlap", own.overlapped)
+            if layout.detection(name) == "axle_counter":
+                yield show.flag("Unswept", own.unswept)
 
     def lamps(self, layout: Layout, routes: Sequence[Route]) -> Iterator[Indication]:
-        return map(self._lamp, layout.sections)
+        return (self._lamp(name, _clear(layout, name)) for name in layout.sections)
 
     def hand_written_lamps(self, plan: Layout, network: Network, field: Network) -> Iterator[Indication]:
-        return (self._lamp(name) for name in plan.sections if SectionContacts(name).clear in network.numbers)
+        sections = map(SectionContacts, plan.sections)
+        return (self._lamp(own.prefix, own.clear) for own in sections if own.clear in network.numbers)
 
-    def _lamp(self, name: str) -> Indication:
-        return IndicationsOf(self.key, name).word("track", {"clear": SectionContacts(name).clear}, "occupied")
+    def _lamp(self, name: str, clear: Expr) -> Indication:
+        return IndicationsOf(self.key, name).word("track", {"clear": clear}, "occupied")
+
+    def enabling_buttons(self, layout: Layout) -> Iterable[str]:
+        return (SectionContacts(name).report_clear for name in layout.sections)
 
     def field_faults(self, plan: Layout, inputs: Collection[str]) -> Iterable[FieldFault]:
         return (FieldFault(name, "track circuit", [SectionContacts(name).clear]) for name in plan.sections)
+
+
+def _clear(layout: Layout, section: str) -> Expr:
+    own = SectionContacts(section)
+    return all_of([own.clear, layout.detection(section) != "axle_counter" or negate(own.unswept)])

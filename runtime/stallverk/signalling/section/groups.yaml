@@ -7,14 +7,81 @@ groups:
       clear: {description: track circuit clear, up: is clear, down: is occupied}
     relays:
       occupied: clear.valid and not clear
-      entered: occupied and was_clear
-      left: clear and was_occupied
+      entered: &entered occupied and was_clear
+      left: &left clear and was_occupied
       was_clear: clear
       was_occupied: occupied
-      dwelt: {coil: occupied, pick_delay: release_delay}
-      vacated: {coil: clear, pick_delay: release_delay}
+      dwelt: &dwelt {coil: occupied, pick_delay: release_delay}
+      vacated: &vacated {coil: clear, pick_delay: release_delay}
       # Nothing that acts by itself may act on what could be a loss of shunt.
-      steady: {coil: vacated or not clear, down: has not been clear for long enough}
+      steady: &steady {coil: vacated or not clear, down: has not been clear for long enough}
+
+  section-undetected:
+    description: Track without detection. It is occupied from when a vehicle is next to it, until it is reported clear.
+    parameters:
+      beside: A neighbour from which points lead here is not clear.
+      release_delay: How long it must be clear to release.
+    buttons:
+      report_clear: report that no vehicle is in it
+    relays:
+      reported: report_clear and not report_clear_held
+      report_clear_held: report_clear
+      # A scan after its neighbour, as routes expect of a train.
+      occupied: {pick: was_beside or runtime.cold, drop: reported and not beside and not was_beside}
+      was_beside: beside
+      clear: {coil: not occupied, up: is clear, down: has not been reported clear}
+      report_refused:
+        {coil: reported and occupied, up: is not taken to be clear, notice: event, because: not beside}
+      entered: *entered
+      left: *left
+      was_clear: clear
+      was_occupied: occupied
+      dwelt: *dwelt
+      vacated: *vacated
+      steady: *steady
+
+  section-axle-counter:
+    description: After a reset the counter says clear, but that counts only once a train has been counted in and out.
+    parameters:
+      beside: A neighbour is not clear.
+      release_delay: How long it must then be clear.
+    buttons:
+      reset_counter: {description: reset its axle counter; a train must then sweep it, emergency: true}
+    relays:
+      reset_asked: reset_counter and not reset_counter_held
+      reset_counter_held: reset_counter
+      may_reset: self.clear.valid and not self.clear and zeroing.valid
+      swept: {coil: sweeping and self.clear, pick_delay: release_delay}
+      unswept: {pick: reset_asked and may_reset, drop: swept, up: has not been swept since its reset, notice: alarm}
+      zeroing: {coil: reset_asked and may_reset, drop_delay: 1s}
+      zeroed: (zeroed or self.clear) and unswept and not zeroing
+      sweeping: (sweeping or not self.clear and beside) and zeroed and self.clear.valid
+      counter_refused: {coil: reset_asked and not may_reset, up: is not reset, notice: event, because: may_reset}
+    outputs:
+      zeroing: reset pulse to the axle counter
+
+  section-watch:
+    description: It is scanned before the locks, so it judges a movement by those of the scan before.
+    parameters:
+      awaited: A route locks it, and that route's movement is in the section before.
+      needed: A route, an overlap or a flank needs it clear.
+    relays:
+      expected: awaited
+      intruded:
+        coil: self.entered and not self.standing and needed and not expected or intruded and not self.vacated
+        up: is occupied ahead of a train, by something that has no route there
+        notice: alarm
+
+  section-stranded:
+    parameters:
+      signalled: A signal that leads out of it shows proceed.
+      stranded_after: How long a train may wait.
+    relays:
+      stranded:
+        coil: station.unattended and self.occupied and not signalled
+        pick_delay: stranded_after
+        up: has a train that unattended working does not signal
+        notice: alarm
 
   section-hold:
     parameters:

@@ -2,16 +2,36 @@
 
 from __future__ import annotations
 
-from stallverk.circuits import any_of
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from stallverk.circuits import Expr, Network, all_of, any_of, negate, substitute
+from stallverk.layout import LINE, Layout, Leg, TrackEnd, opposite
 
 from ..context import WiringContext
 from ..route.contacts import lock
-from ..stages import Stage
+from ..stages import ElementGroups, Stage
 
 
 def wire_section(context: WiringContext, name: str) -> None:
     groups = context.instances.at(name, f"section {name}", context.layout.sections[name][0].place)
-    groups.add(Stage.SENSE, "section", release_delay=context.rules.release_delay)
+    _wire_detection(context, name, groups)
+    groups.add(
+        Stage.STATE,
+        "section-watch",
+        awaited=_awaited(context, name),
+        needed=any_of([f"{name}.routed", f"{name}.overlapped", context.held("section", name, "clear")]),
+    )
+    layout = context.layout
+    leaving = [s for end in layout.borders(name) if (s := layout.signal_at.get(end)) and s.governs_trains]
+    if leaving and (layout.rules.unattended or any(block.through for block in layout.line_blocks.values())):
+        groups.add(
+            Stage.REPEAT,
+            "section-stranded",
+            signalled=any_of(f"{signal.name}.proceed" for signal in leaving),
+            stranded_after=layout.rules.stranded_after,
+        )
     for signal, ways in context.ways_over[name].items():
         covering = context.instances.at(
             f"{signal}.{name}", f"section {name}", context.layout.signals[signal].place
@@ -24,3 +44,69 @@ def wire_section(context: WiringContext, name: str) -> None:
         by_flanks=context.held("guard", name, "clear"),
         by_overlaps=any_of(f"{signal}.{name}.covers" for signal in context.ways_over[name]),
     )
+
+
+def _wire_detection(context: WiringContext, name: str, groups: ElementGroups) -> None:
+    layout, delay = context.layout, context.rules.release_delay
+    detection, borders = layout.detection(name), layout.borders(name)
+    if detection == "none":
+        beside = any_of(term for end in borders for term in _leading_in(layout, end))
+        groups.add(Stage.SENSE, "section-undetected", beside=beside, release_delay=delay)
+        return
+    if detection == "axle_counter":
+        neighbours = dict.fromkeys(filter(None, map(layout.section_beyond, borders)))
+        beside = any_of(
+            [any(layout.joins[end] == LINE for end in borders), *(negate(f"{n}.clear") for n in neighbours)]
+        )
+        groups.add(Stage.COUNT, "section-axle-counter", beside=beside, release_delay=delay)
+    groups.add(Stage.SENSE, "section", release_delay=delay)
+
+
+def _leading_in(layout: Layout, end: TrackEnd) -> Iterator[Expr]:
+    """For each way through the section beyond an end: it is not clear, and no point leads away."""
+    neighbour = layout.section_beyond(end)
+    waiting: list[tuple[Leg, ...]] = [(leg,) for leg in layout.ways_on(end)]
+    for path in waiting:
+        onward = [leg for leg in layout.ways_on(path[-1].far_end) if leg.piece.section == neighbour]
+        waiting += [(*path, leg) for leg in onward if leg not in path]
+        if not onward:
+            away = (
+                all_of(
+                    [
+                        f"{leg.piece.name}.at_{opposite(leg.position)}",
+                        negate(f"{leg.piece.name}.at_{leg.position}"),
+                    ]
+                )
+                for leg in path
+                if leg.position
+            )
+            yield all_of([negate(f"{neighbour}.clear"), *map(negate, away)])
+
+
+def _awaited(context: WiringContext, name: str) -> Expr:
+    locks: defaultdict[str, list[Expr]] = defaultdict(list)
+    for route in context.routes_over[name]:
+        signalled = name != route.sections[0] or f"{route.name}.cleared"
+        locks[context.section_before(route, name)].append(all_of([lock(route, name), signalled]))
+    return any_of(
+        all_of([any_of(held), any_of([negate(f"{before}.clear"), f"{before}.left"])])
+        for before, held in locks.items()
+    )
+
+
+def await_sweeps(layout: Layout, network: Network) -> Network:
+    """Make every circuit, the user's too, take a section for occupied while its axle counter is unswept."""
+    counted = [name for name in layout.sections if layout.detection(name) == "axle_counter"]
+    if not counted:
+        return network
+    swept = {f"{name}.clear": all_of([f"{name}.clear", negate(f"{name}.unswept")]) for name in counted}
+    own = {f"{name}.{relay}" for name in counted for relay in ("may_reset", "swept", "zeroed", "sweeping")}
+
+    def guarded(expr: Expr) -> Expr:
+        return substitute(expr, lambda contact: swept.get(contact, contact))
+
+    relays = (
+        r if r.name in own else replace(r, feeds=tuple(map(guarded, r.feeds)), because=guarded(r.because))
+        for r in network.relays
+    )
+    return replace(network, relays=tuple(relays))

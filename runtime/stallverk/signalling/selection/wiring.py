@@ -11,6 +11,20 @@ from stallverk.layout import Route
 from ..contacts import each
 from ..context import WiringContext
 from ..stages import Stage
+from .paths import wire_paths
+
+_EXECUTE_BUTTONS = (
+    "plus",
+    "minus",
+    "local",
+    "central",
+    "train",
+    "shunt",
+    "stop",
+    "unblock",
+    "free",
+    "cancel",
+)
 
 
 def wire_selection(context: WiringContext) -> None:
@@ -27,7 +41,16 @@ def wire_selection(context: WiringContext) -> None:
         instances.at(name, name, place).add(Stage.SENSE, "select-button")
     execute = instances.at("execute", "", layout.place)
     timeout = context.rules.selection_timeout
-    execute.add(Stage.SELECT, "execute", tapped=any_of(each(selectable, "tap")), selection_timeout=timeout)
+    buttons = [f"execute.{button}" for button in _EXECUTE_BUTTONS]
+    for button in buttons:
+        instances.at(button, "", layout.place).add(Stage.SENSE, "execute-button", button=button)
+    execute.add(
+        Stage.SELECT,
+        "execute",
+        tapped=any_of(each(selectable, "tap")),
+        executed=any_of(each(buttons, "pressed")),
+        selection_timeout=timeout,
+    )
     for name, place in elements.items():
         instances.at(name, name, place).add(Stage.SELECT, "select-first")
     for kind in ("train", "shunt"):
@@ -42,6 +65,7 @@ def wire_selection(context: WiringContext) -> None:
         instances.at(name, name, place).add(
             Stage.SELECT, "select-head", reached=reached, moved="execute.moved"
         )
+    wire_paths(context)
 
 
 def _wire_search(context: WiringContext, kind: str, routes: list[Route]) -> None:

@@ -21,6 +21,7 @@ class SignalContacts(Contacts):
     red_failed = Contact()
     overrun = Contact()
     cancel = Contact(optional=True)
+    timed_to_stand = Contact(optional=True, supervises=True)
 
     @property
     def passable(self) -> list[str]:

@@ -13,10 +13,14 @@ groups:
       stop: put it to stop and block it; its route stays locked
       resume: lift the block
     relays:
-      cancelled: (cancel or order_cancel) and not cancel_held or cancel_deferred
+      cancelled: cancel and not cancel_held or order_cancel or cancel_deferred
       cancel_deferred: cancelled and not station.settled
-      cancel_held: cancel or order_cancel
-      barred: {pick: stop or order_stop, drop: (resume or order_resume) and not stop, up: is blocked at stop}
+      cancel_held: cancel
+      barred:
+        pick: stop or order_stop
+        drop: (resume and not resume_held or order_resume) and not stop
+        up: is blocked at stop
+      resume_held: resume
       answering: outputs_valid
       ready: answering and not barred and station.running
 
@@ -24,7 +28,17 @@ groups:
     description: A block signal sets its own route, from the start until it is cancelled.
     parameters: [pressed]
     relays:
-      working: {pick: pressed, drop: self.cancelled, initial: true}
+      working: {pick: pressed and not pressed_held, drop: self.cancelled, initial: true}
+      pressed_held: pressed
+
+  signal-berth:
+    description: Track where a train can stand with points between it and this signal.
+    parameters:
+      vehicle: A vehicle is there, or on those points.
+      other: Another movement is nearer to the signal, or has a route to it.
+    relays:
+      taken: {coil: vehicle, up: has a vehicle}
+      meant: {coil: taken and not other, up: has the train that the signal is for}
 
   signal-hold:
     parameters:
@@ -123,16 +137,32 @@ groups:
       caution: shunting allowed, track occupied
       unused: not in use; free shunting
 
+  signal-rear-watch:
+    description: A vehicle that passes into an occupied section is seen only when it is gone from before the signal.
+    parameters:
+      aspects: Any lamp but the red one is fed.
+      behind: The section before it.
+      ahead: The section after it.
+      outward: A route from there holds the section before it.
+      rear: A section into which it could have backed is not clear.
+    relays:
+      slipped: held_back and behind.vacated and ahead.occupied and not rear
+      came_up: >-
+        (came_up or behind.entered and not behind.standing or behind.occupied and ahead.clear)
+        and not aspects and not outward and not behind.vacated
+      held_back: came_up and (held_back or behind.dwelt)
+
   signal-shown:
     parameters:
+      slipped: {description: A vehicle has passed it into an occupied section., default: false}
       aspects: Any lamp but the red one is fed.
       behind: The section before it.
       ahead: The section after it.
     relays:
       overrun:
         coil: >-
-          ahead.entered and behind.occupied and not showing and (self.starts or not ahead.routed)
-          or overrun and not ahead.vacated
+          ahead.entered and (behind.occupied or behind.left) and not showing and (self.starts or not ahead.expected)
+          or slipped or overrun and not ahead.vacated
         up: is passed at stop
         notice: alarm
       showing: aspects

@@ -9,6 +9,7 @@ from ..contacts import each
 from ..context import WiringContext
 from ..route.contacts import first_lock, lock
 from ..stages import ElementGroups, Stage
+from .berths import wire_berths
 from .contacts import dwarf_aspects, main_aspects
 
 
@@ -26,13 +27,34 @@ def wire_signal(context: WiringContext, signal: Signal) -> None:
     if signal.governs_shunting:
         _wire_dwarf(context, signal, groups)
     if beyond := context.layout.section_beyond(signal.at):
+        _wire_watch(context, signal, beyond, groups)
+    wire_berths(context, signal)
+
+
+def _wire_watch(context: WiringContext, signal: Signal, ahead: str, groups: ElementGroups) -> None:
+    layout, behind = context.layout, context.layout.section_behind(signal.at)
+    talked_past = (all_of([f"{r.name}.on_sight", first_lock(r)]) for r in context.routes_from[signal.name])
+    inside = (all_of([f"{r.name}.on_sight", lock(r, ahead)]) for r in context.passing[signal.name])
+    aspects = any_of(
+        [*main_aspects(signal), *dwarf_aspects(signal), context.area(ahead, "given"), *talked_past, *inside]
+    )
+    slipped: Expr = False
+    if layout.detection(behind) != "none":
+        # Trains pass a dwarf inside their route whatever it shows.
+        through = (lock(route, ahead) for route in context.passing[signal.name])
+        outward = (r for r in context.routes_over[behind] if context.section_before(r, behind) == ahead)
+        rear = {layout.section_beyond(end) for end in layout.borders(behind) if end != signal.at}
         groups.add(
             Stage.REPEAT,
-            "signal-shown",
-            aspects=any_of([*main_aspects(signal), *dwarf_aspects(signal), context.area(beyond, "given")]),
-            behind=context.layout.section_behind(signal.at),
-            ahead=beyond,
+            "signal-rear-watch",
+            aspects=any_of([aspects, *through]),
+            behind=behind,
+            ahead=ahead,
+            outward=any_of(lock(route, behind) for route in outward),
+            rear=any_of(negate(f"{section}.clear") for section in sorted(filter(None, rear))),
         )
+        slipped = f"{signal.name}.slipped"
+    groups.add(Stage.REPEAT, "signal-shown", aspects=aspects, behind=behind, ahead=ahead, slipped=slipped)
 
 
 def _wire_commands(context: WiringContext, signal: Signal, groups: ElementGroups) -> None:
@@ -137,7 +159,12 @@ def _wire_dwarf(context: WiringContext, signal: Signal, groups: ElementGroups) -
         near = dict.fromkeys(
             [layout.section_behind(signal.at), *(s for route in routes for s in route.sections)]
         )
-        shunting = all_of(map(negate, ["station.starting", *each(near, "routed"), *each(near, "overlapped")]))
+        uses = [
+            *each(near, "routed"),
+            *each(near, "overlapped"),
+            *(c for s in near for c in context.inbound(s)),
+        ]
+        shunting = all_of(map(negate, ["station.starting", *uses]))
     empty = [
         all_of(
             [
