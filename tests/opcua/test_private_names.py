@@ -23,7 +23,7 @@ PRIVATE = {
     "server.binary_server_asyncio:OPCUAProtocol": "_activation_watchdog _buffer _process_one_msg",
     "server.internal_server:InternalServer": "_external_sessions",
     "server.internal_session:InternalSession": "_start_timeout_watchdog",
-    "server.internal_subscription:InternalSubscription": "_not_acknowledged_results _task",
+    "server.internal_subscription:InternalSubscription": "_not_acknowledged_results _subscription_loop _task",
     "server.monitored_item_service:MonitoredItemService": """_commit_monitored_item _delete_monitored_items
         _create_data_change_monitored_item _make_monitored_item_common _modify_monitored_item
         _monitored_datachange _monitored_items _set_monitoring_mode""",

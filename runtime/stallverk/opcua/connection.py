@@ -162,7 +162,7 @@ class _RequestProcessor(UaProcessor):
             results = await session.browse_next(_decoded(ua.BrowseNextParameters, body))
             return ua.BrowseNextResponse(Parameters=ua.BrowseNextResult(results))
         if service == Ids.ModifySubscriptionRequest_Encoding_DefaultBinary:
-            revised = await session.revise_subscription(_decoded(ua.ModifySubscriptionParameters, body))
+            revised = session.revise_subscription(_decoded(ua.ModifySubscriptionParameters, body))
             return ua.ModifySubscriptionResponse(Parameters=revised)
         return None
 

@@ -75,6 +75,8 @@ class ServerSession(InternalSession):
         self.touch()
         self._start_timeout_watchdog()
         for subscription in self._subscriptions.of_session(self.session_id):
+            if subscription.pub_request_callback != self.processor.get_publish_request:
+                self._subscriptions.hold(subscription)  # it comes from another connection
             self._adopt(subscription)
         return ua.ActivateSessionResult(ua.ByteString(self.nonce))
 
@@ -158,10 +160,8 @@ class ServerSession(InternalSession):
         subscription.pub_request_callback = self.processor.get_publish_request
         self._subscriptions.owners[subscription] = self.user_login, self.certificate
 
-    async def revise_subscription(
-        self, params: ua.ModifySubscriptionParameters
-    ) -> ua.ModifySubscriptionResult:
-        return await self._subscriptions.modify(self.own(params.SubscriptionId), params)
+    def revise_subscription(self, params: ua.ModifySubscriptionParameters) -> ua.ModifySubscriptionResult:
+        return self._subscriptions.modify(self.own(params.SubscriptionId), params)
 
     async def create_subscription(self, params: Any, callback: Any, request_callback: Any = None) -> Any:
         result = await self._subscriptions.create(params, self.session_id, callback, request_callback)
@@ -200,12 +200,7 @@ class ServerSession(InternalSession):
         return count, super().publish(own)[1]
 
     def republish(self, params: ua.RepublishParameters) -> ua.NotificationMessage:
-        """Send a message again. A client that has reconnected asks until it is told that there is no more."""
-        kept = self.own(params.SubscriptionId)._not_acknowledged_results
-        if params.RetransmitSequenceNumber not in kept:
-            raise ServiceError(StatusCodes.BadMessageNotAvailable)
-        message: ua.NotificationMessage = kept[params.RetransmitSequenceNumber].NotificationMessage
-        return message
+        return self._subscriptions.republish(self.own(params.SubscriptionId), params.RetransmitSequenceNumber)
 
     async def create_monitored_items(self, params: ua.CreateMonitoredItemsParameters) -> list[Any]:
         within_limit(params.ItemsToCreate)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Callable, Iterable
 from typing import Any, Protocol
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 from asyncua import ua
 from asyncua.common.utils import ServiceError
@@ -22,6 +23,7 @@ from .values import in_turns, status
 #: In milliseconds.
 _SHORTEST_INTERVAL = 10.0
 _LONGEST_INTERVAL = 3_600_000.0
+_LONGEST_WAIT_FOR_REPUBLISH = 1_000.0
 _LONGEST_VALUE_QUEUE = 1_000
 _EVENT_QUEUE = 10_000
 _MOST_ITEMS = 100_000
@@ -178,6 +180,8 @@ class Subscriptions:
         self.owners: WeakKeyDictionary[InternalSubscription, tuple[object, bytes | None]] = (
             WeakKeyDictionary()
         )
+        #: Those that publish nothing until their client has caught up.
+        self._held: WeakSet[InternalSubscription] = WeakSet()
 
     def __getitem__(self, number: int) -> InternalSubscription | None:
         return self._service.subscriptions.get(number)
@@ -194,17 +198,50 @@ class Subscriptions:
         )
         return result
 
-    async def modify(self, subscription: InternalSubscription, params: Any) -> ua.ModifySubscriptionResult:
+    def modify(self, subscription: InternalSubscription, params: Any) -> ua.ModifySubscriptionResult:
         """Change a subscription's timing. asyncua only answers that nothing has changed."""
         self._revise(params)
         data = subscription.data
         data.RevisedPublishingInterval = params.RequestedPublishingInterval
         data.RevisedLifetimeCount = params.RequestedLifetimeCount
         data.RevisedMaxKeepAliveCount = params.RequestedMaxKeepAliveCount
+        self._publish_after(subscription, 0)
+        return self._service.modify_subscription(params)
+
+    def hold(self, subscription: InternalSubscription) -> None:
+        """Publish nothing while a client that has reconnected asks for what it has missed.
+
+        It should send no Publish request until Republish has no more for it (Part 4, 6.7), but node-opcua
+        does. A new message would then overtake the missed ones, or be fetched a second time. A client
+        need not ask at all, so the wait ends by itself when a keep-alive is due.
+        """
+        data = subscription.data
+        keep_alive = data.RevisedPublishingInterval * data.RevisedMaxKeepAliveCount
+        self._publish_after(subscription, min(keep_alive, _LONGEST_WAIT_FOR_REPUBLISH) / 1000)
+
+    def republish(self, subscription: InternalSubscription, number: int) -> ua.NotificationMessage:
+        """Send a message again. A client that has reconnected asks until it is told that there is no more."""
+        for waiting in self._held.intersection(self.of_session(subscription.session_id)):
+            self.hold(waiting)  # the client is still at it, and takes its subscriptions in turn
+        if (kept := subscription._not_acknowledged_results.get(number)) is None:
+            if subscription in self._held:
+                self._publish_after(subscription, 0)
+            raise ServiceError(StatusCodes.BadMessageNotAvailable)
+        message: ua.NotificationMessage = kept.NotificationMessage
+        return message
+
+    def _publish_after(self, subscription: InternalSubscription, seconds: float) -> None:
+        """Begin its cycle anew. The wait does not count against its lifetime."""
+
+        async def publish() -> None:
+            await asyncio.sleep(seconds)
+            self._held.discard(subscription)
+            await subscription._subscription_loop()
+
+        (self._held.add if seconds else self._held.discard)(subscription)
         if subscription._task:
             subscription._task.cancel()
-        await subscription.start()
-        return self._service.modify_subscription(params)
+        subscription._task = asyncio.create_task(publish())
 
     @staticmethod
     def _revise(params: Any) -> None:
