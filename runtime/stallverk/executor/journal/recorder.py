@@ -18,7 +18,7 @@ from ..folder import keep_aside
 from ..reports import Alarm, Report, Reports
 from ..retained import Storage
 from .schema import FILE
-from .store import Checkpoint, EventRow, Logic, Scan, Step, Store, Unusable
+from .store import PARTS, Checkpoint, EventRow, Logic, Scan, Step, Store, Unusable
 
 DEFAULT_SIZE = 256 << 20
 SMALLEST_SIZE = 1 << 20
@@ -31,7 +31,6 @@ _SLOW = 5 * SECOND
 _BYTES_OF_A_STEP = 64
 _BYTES_OF_A_CHANGE = 32
 _MOST_WAITING = 8 << 20
-_PARTS = 20
 # These reports only repeat an alarm or a force, which has an entry of its own.
 _SAID_OTHERWISE = ("alarm", "alarm cleared", "forced", "force ended")
 
@@ -88,7 +87,7 @@ class Recorder:
             if self._queued == self._written:
                 self._checkpoint()
                 self.note("message", "", text="entries before this one were lost")
-        elif self._queued - self._checkpointed > self._most_bytes // _PARTS:
+        elif self._queued - self._checkpointed > self._most_bytes // PARTS:
             self._checkpoint()
         since = self._writing_since
         is_slow = self._has_gap or (since is not None and self._clock - since > _SLOW)
@@ -178,7 +177,7 @@ class Recorder:
 
     def _next_batch(self) -> list[tuple[int, Step]]:
         batch: list[tuple[int, Step]] = []
-        most = self._written + min(self._most_bytes // _PARTS, 1 << 18)
+        most = self._written + min(self._most_bytes // PARTS, 1 << 18)
         while self._queue and (not batch or self._queue[0][0] <= most):
             batch.append(self._queue.popleft())
         return batch

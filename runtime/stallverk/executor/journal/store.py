@@ -15,9 +15,18 @@ from stallverk.circuits import Network
 from .circuits import pack_network
 from .schema import FORMAT, LOGICS, TABLES, pack_names
 
+#: One write, and what lies between two checkpoints, is at most about one such part of the allowed size.
+PARTS = 20
+
 _PAGE = 4096
-# The rest of the allowed size is for the write-ahead log.
+_SHARED_MEMORY = 32 << 10
+# Shares of the allowed size. The log's is what it may hold as a transaction begins.
 _SHARE_OF_TABLES = 0.7
+_SHARE_OF_LOG = 0.125
+# A transaction logs each page of `changes_by_name` that it touches. That is a few for each name, and at
+# worst the whole index, which is at most this share of the tables.
+_PAGES_OF_A_NAME = 3
+_SHARE_OF_INDEX = 0.55
 
 
 class Scan(NamedTuple):
@@ -169,11 +178,19 @@ class Store:
         self._names[contact] = self._one("SELECT id FROM names WHERE name = ?", name)
         return self._names[contact]
 
+    def _most_pages(self) -> float:
+        """What the tables may hold, so that the next transaction fits both in them and in the log."""
+        room = (self._most_bytes * (1 - _SHARE_OF_LOG - 2 / PARTS) - _SHARED_MEMORY) / _PAGE
+        touched = _PAGES_OF_A_NAME * self._one("SELECT max(id) FROM names")
+        beside_the_log = max(room - touched, room / (1 + _SHARE_OF_INDEX))
+        return min(beside_the_log, self._most_bytes * _SHARE_OF_TABLES / _PAGE)
+
     def _make_room(self) -> None:
-        most_pages = self._most_bytes * _SHARE_OF_TABLES / _PAGE
+        most_pages = self._most_pages()
         while self._one("PRAGMA page_count") - self._one("PRAGMA freelist_count") > most_pages:
             if not (first := self._one("SELECT step FROM checkpoints ORDER BY step LIMIT 1 OFFSET 1")):
                 break
+            self._shorten_log()
             try:
                 self._db.executescript(
                     f"""BEGIN IMMEDIATE;
@@ -182,12 +199,15 @@ class Store:
                     DELETE FROM runs WHERE id < (SELECT run FROM steps WHERE id = {first});
                     DELETE FROM networks WHERE id NOT IN (SELECT network FROM runs);
                     DELETE FROM logics WHERE digest NOT IN (SELECT logic FROM runs);
-                    COMMIT; PRAGMA incremental_vacuum; PRAGMA wal_checkpoint(PASSIVE);"""
+                    PRAGMA incremental_vacuum; COMMIT; PRAGMA wal_checkpoint(PASSIVE);"""
                 )
             finally:
                 self._db.rollback()
+        self._shorten_log()
+
+    def _shorten_log(self) -> None:
         log = self._path.with_name(f"{self._path.name}-wal")
-        if log.exists() and log.stat().st_size > self._most_bytes // 4:
+        if log.exists() and log.stat().st_size > self._most_bytes * _SHARE_OF_LOG:
             self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
             if log.stat().st_size:
                 raise sqlite3.OperationalError("another program holds a transaction open")
