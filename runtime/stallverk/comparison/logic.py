@@ -15,7 +15,7 @@ from stallverk.signalling.context import WiringContext
 from stallverk.station import Station
 
 from .facts import FactChange, differences
-from .version import StationPart, is_standard, parts_of, prefixes
+from .version import StationPart, is_built_in, parts_of, prefixes
 from .written import relay_facts
 
 _QUEUE_GROUPS = ("route-queue", "route-grant")
@@ -72,7 +72,7 @@ class StationLogic:
             specs = (spec for group in part.groups.values() for spec in group.relays.values())
             feeds = (feed for s in specs for feed in (s.coil, s.pick, s.drop, s.plus, s.minus) if feed)
             named = {contact for feed in feeds for contact in feed.contacts}
-            for relay in (relay for relay in part.station.network.relays if not is_standard(relay)):
+            for relay in (relay for relay in part.station.network.relays if not is_built_in(relay)):
                 pairs |= {
                     (part.prefix + relay.name, part.prefix + c) for c in self.reads(relay) if c in named
                 }
@@ -94,10 +94,10 @@ class StationLogic:
         lone |= {
             relay.name: relay.name.endswith(".served")
             for relay in network.relays
-            if relay.name.startswith("station.queue") and is_standard(relay)
+            if relay.name.startswith("station.queue") and is_built_in(relay)
         }
         used = {*part.file.conditions, *(c for f in part.file.conditions.values() for c in f.contacts)}
-        used.update(c for relay in network.relays if not is_standard(relay) for c in self.reads(relay))
+        used.update(c for relay in network.relays if not is_built_in(relay) for c in self.reads(relay))
         if any(group in part.groups for group in _QUEUE_GROUPS) or not used.isdisjoint(lone):
             return []
         return [(part.prefix + name, value) for name, value in lone.items()]
@@ -119,7 +119,7 @@ def relay_differences(old: StationLogic, new: StationLogic) -> list[FactChange]:
 
     def behaviour(logic: StationLogic, other: StationLogic, name: str) -> Relay:
         relay = logic.relays[name]
-        if name.startswith(logic.selection) and is_standard(relay):  # one more select button is not news
+        if name.startswith(logic.selection) and is_built_in(relay):  # one more select button is not news
 
             def shared(contact: str) -> Expr:
                 is_new = contact in logic.relay_of and contact not in other.relay_of
@@ -150,7 +150,7 @@ def order_differences(old: StationLogic, new: StationLogic) -> list[FactChange]:
         ):
             return True
         is_one_element = logic.owner(one.name) == logic.owner(other.name)
-        return is_one_element and not is_standard(one) and not is_standard(other)
+        return is_one_element and not is_built_in(one) and not is_built_in(other)
 
     found = []
     for name, relay in new.relays.items():

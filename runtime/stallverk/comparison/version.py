@@ -20,7 +20,7 @@ from stallverk.station.loader import STATION_FILE
 _STANDARD_FOLDER = str(Path(signalling.__file__).parent)
 
 
-def is_standard(thing: Element | Claim) -> bool:
+def is_built_in(thing: Element | Claim) -> bool:
     """Whether it is declared in a standard group."""
     return thing.place.source.name.startswith(_STANDARD_FOLDER)
 
@@ -57,7 +57,7 @@ class StationPart:
 
     def _has_standard_name(self, relay: str) -> bool:
         found = self.station.network.relay_of.get(relay)
-        return found is not None and is_standard(found) and any(p in self.owners for p in prefixes(relay))
+        return found is not None and is_built_in(found) and any(p in self.owners for p in prefixes(relay))
 
     @cached_property
     def routes(self) -> tuple[Route, ...]:

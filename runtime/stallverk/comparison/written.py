@@ -16,7 +16,7 @@ from stallverk.field.wiring import Device
 from stallverk.signalling import standard_groups
 
 from .facts import Fact, Facts, circuit_text, yes
-from .version import StationPart, is_standard
+from .version import StationPart, is_built_in
 
 _FEEDS = {"plain": ("coil",), "latching": ("pick", "drop"), "three-position": ("plus", "minus")}
 _TEXTS = ("description", "up", "down", "title")
@@ -51,12 +51,12 @@ def circuit_facts(parts: Sequence[StationPart]) -> Facts:
                 "carry_over": "" if relay.carry_over else "false",
             }
         for noun, claims in (("invariant", network.invariants), ("assumption", network.assumptions)):
-            for claim in (claim for claim in claims if not is_standard(claim)):
+            for claim in (claim for claim in claims if not is_built_in(claim)):
                 facts[noun, f"'{prefix}{claim.name}'"] = {"circuit": circuit_text(claim.expr)}
         for title, group in standard_groups().items() if part.is_generated else ():
             facts["standard group", prefix + title] = _group_facts(part.groups.get(title, group), group)
         facts["simulated field", prefix[:-1]] = {"throw_time": format_duration(equipment.throw_time)}
-        for relay in (relay for relay in equipment.network.relays if not is_standard(relay)):
+        for relay in (relay for relay in equipment.network.relays if not is_built_in(relay)):
             facts["simulated relay", prefix + relay.name] = relay_facts(relay)
     return facts
 
