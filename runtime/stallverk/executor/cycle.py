@@ -65,8 +65,8 @@ class Executor:
         """With `is_warm`, a start without saved state is as if the initial state had been saved."""
         found, terminals, before = None, wire_terminals(io_map.devices), SavedWiring({})
         if storage:
-            latches, before = Latches(network, storage.provenance), read_wiring(storage.folder)
-            found = with_wiring_checked(storage.found, latches, before.terminals, terminals)
+            before = read_wiring(storage.folder)
+            found = with_wiring_checked(storage.found, before.terminals, terminals)
             storage = storage._replace(found=found)
         engine = restored_engine(network, io_map.wired, found, is_warm)
         engine.prepare_sweep()
@@ -84,7 +84,7 @@ class Executor:
         self._next_overrun_warning = 0
         self._overran_at: int | None = None
         if storage:
-            self.state_writer = StateWriter(storage, engine, latches, terminals, self.reports)
+            self.state_writer = StateWriter(storage, engine, terminals, self.reports)
             self._journal = Recorder(storage, engine, self.reports)
             self._note("start", storage.station)
             tell_of_start(storage.found, engine, self.reports)

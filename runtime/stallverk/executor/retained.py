@@ -46,6 +46,8 @@ _SECONDS_TO_DRAIN = 2.0
 class LoadedState(NamedTuple):
     """The latching relays and switches that were up or, if that is not known, why not."""
 
+    #: Those of the network that it was loaded for.
+    latches: Latches
     up: frozenset[str] | None
     cause: str = ""
     #: The wired switches whose positions were known.
@@ -72,7 +74,7 @@ def _checksum(state: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
 
 
-def _read(path: Path, station: str, network: Network, provenance: Provenance) -> LoadedState:
+def _read(path: Path, station: str, network: Network, latches: Latches) -> LoadedState:
     try:
         state = json.loads(path.read_bytes())
         checksum = state.pop("sha256", None)
@@ -84,44 +86,44 @@ def _read(path: Path, station: str, network: Network, provenance: Provenance) ->
             cause = f"the saved state is that of another station, {state['station']}"
             cause += f" (with {listed(state['up'])})" * bool(state["up"])
         else:
-            return _for_network(state, network, provenance)
+            return _for_network(state, network, latches)
     except OSError as error:
         cause = f"the saved state cannot be read ({str(error.strerror).lower()})"
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         cause = "the saved state is damaged"
-    return LoadedState(None, cause)
+    return LoadedState(latches, None, cause)
 
 
-def _for_network(state: dict[str, Any], network: Network, provenance: Provenance) -> LoadedState:
+def _for_network(state: dict[str, Any], network: Network, latches: Latches) -> LoadedState:
     positions, alarms = dict(state.get("wired", {})), dict(state.get("alarms", {}))
     # A switch that was wired keeps its position, also if it is now on the panel.
     up = frozenset(state["up"]).union(name for name, is_on in positions.items() if is_on)
     positions = {name: is_on for name, is_on in positions.items() if name in network.switches}
     if state["logic"] == network.fingerprint:
-        return LoadedState(up, positions=positions, alarms=alarms)
+        return LoadedState(latches, up, positions=positions, alarms=alarms)
     marks = {name: Mark(*mark) for name, mark in state["relays"].items()} if "relays" in state else None
     saved = Saved(up, marks, state.get("source", ""), state.get("standard", FIRST_VERSION))
-    carried = Latches(network, provenance).carry(saved)
-    return LoadedState(frozenset(carried.up), "", positions, carried, alarms)
+    carried = latches.carry(saved)
+    return LoadedState(latches, frozenset(carried.up), "", positions, carried, alarms)
 
 
 def read_state(
     folder: Path, station: str, network: Network, provenance: Provenance = NO_PROVENANCE
 ) -> LoadedState:
     """Load the saved state. An unusable file is renamed and kept; raises `BadValue` if that fails."""
-    path = folder / FILE
+    path, latches = folder / FILE, Latches(network, provenance)
     if not os.path.lexists(path):
-        return LoadedState(None, f"there is no saved state in {folder}")
-    if (found := _read(path, station, network, provenance)).up is not None:
+        return LoadedState(latches, None, f"there is no saved state in {folder}")
+    if (found := _read(path, station, network, latches)).up is not None:
         # A kill during a sync leaves a newer state that is whole, and that a panel may have shown.
-        if (newer := _read(folder / _NEW_FILE, station, network, provenance)).up is not None:
+        if (newer := _read(folder / _NEW_FILE, station, network, latches)).up is not None:
             found, path = newer, folder / _NEW_FILE
         if found.carried and found.carried.needs_start_up_lock:
             with suppress(OSError):  # a full disk has an alarm of its own
                 shutil.copyfile(path, name_aside(folder / FILE))
         return found
     try:
-        return LoadedState(None, f"{found.cause}; it is kept as {keep_aside(path)}")
+        return LoadedState(latches, None, f"{found.cause}; it is kept as {keep_aside(path)}")
     except OSError as error:
         raise BadValue(f"{found.cause}, and {path} cannot be renamed: {error.strerror}") from None
 
@@ -138,13 +140,12 @@ class _Version(NamedTuple):
 class StateWriter:
     """Saves the retained state. `version` is that in the engine, and `saved` the newest on disk."""
 
-    def __init__(
-        self, storage: Storage, engine: Engine, latches: Latches, terminals: WireTerminals, reports: Reports
-    ) -> None:
+    def __init__(self, storage: Storage, engine: Engine, terminals: WireTerminals, reports: Reports) -> None:
         self.version = self.saved = 0
         #: Whether the disk refuses the state, or has taken too long over it.
         self.is_failing = False
         self._folder, self._station, self._reports = storage.descriptor, storage.station, reports
+        latches = storage.found.latches
         self.follow(engine, latches, terminals, storage.found.alarms)
         self._newest = _Version(0, self._head, latches, terminals, set(), {})
         self._terminals_on_disk: WireTerminals | None = None

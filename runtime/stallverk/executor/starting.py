@@ -7,7 +7,7 @@ from collections.abc import Set
 from stallverk.circuits import COLD, Network, contacts_of
 from stallverk.engine import Engine
 from stallverk.field.wire_terminals import WireTerminals, exchanged_wires
-from stallverk.station.latches import Carried, Latches
+from stallverk.station.latches import Carried
 
 from .reports import Reports
 from .retained import LoadedState
@@ -36,13 +36,11 @@ def _only_reads(contacts: Set[str], allowed: Set[str]) -> bool:
     return bool(contacts) and contacts <= allowed
 
 
-def with_wiring_checked(
-    found: LoadedState, latches: Latches, old: WireTerminals, new: WireTerminals
-) -> LoadedState:
+def with_wiring_checked(found: LoadedState, old: WireTerminals, new: WireTerminals) -> LoadedState:
     """Put in doubt what guards wires that have changed places, and make alarms of all that is not sure."""
     if found.up is None:
         return found
-    carried = found.carried
+    latches, carried = found.latches, found.carried
     if doubted := latches.exchanged_under(found.up, exchanged_wires(old, new)):
         carried = carried or Carried(kept=set(latches.labels(found.up)))
         carried.doubted |= doubted
