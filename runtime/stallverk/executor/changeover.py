@@ -84,7 +84,8 @@ class Changeover:
 
     def _moved_by_trial(self, successor: Interlocking, active: Mapping[str, bool], now: int) -> list[str]:
         engine, network = self._engine, self._engine.network
-        moved: list[str] = [f"{name} would fall" for name in active if successor.outputs.is_withheld(name)]
+        withheld = (name for name in active if successor.outputs.is_withheld(network.numbers[name]))
+        moved: list[str] = [f"{name} would fall" for name in withheld]
         for _ in range(MOST_SCANS_TO_SETTLE):
             if moved or engine.next_due(now) != now:
                 break

@@ -72,9 +72,11 @@ class Outputs:
 
     def active(self) -> dict[str, bool]:
         """While it is at rest: the outputs that are away from their safe values."""
-        values = self._engine.values
-        away = (wire for contact, (_, wire) in self._wires.items() if values[contact] != wire.safe)
-        return {wire.name: not wire.safe for wire in away if not self.is_withheld(wire.name)}
+        return {
+            wire.name: not wire.safe
+            for contact, (_, wire) in self._wires.items()
+            if self._engine.values[contact] != wire.safe and not self.is_withheld(contact)
+        }
 
     def may_be_on(self, name: str) -> bool:
         """Whether its device may lack its safe value. Two timely rounds cover a fall."""
@@ -84,9 +86,6 @@ class Outputs:
         return (
             driver not in self._acknowledging or self._now - self._fell[name] < 2 * driver.device.stale_after
         )
-
-    def is_withheld(self, name: str) -> bool:
-        return self._is_withheld(self._engine.network.numbers[name])
 
     def set_acknowledging(self, driver: Driver, is_acknowledging: bool) -> None:
         for name in self._fell.keys() & {wire.name for wire in driver.device.outputs}:
@@ -113,7 +112,7 @@ class Outputs:
         self._settling |= dict.fromkeys(contacts, MOST_SCANS_TO_SETTLE)
         self._update_guards(contacts)
 
-    def _is_withheld(self, contact: int) -> bool:
+    def is_withheld(self, contact: int) -> bool:
         return any(contact in contacts for contacts in self._withheld.values())
 
     def before_scan(self) -> None:
@@ -140,7 +139,7 @@ class Outputs:
             if (
                 self._engine.values[contact] == wire.safe
                 or contact in self._settling
-                or self._is_withheld(contact)
+                or self.is_withheld(contact)
             ):
                 self._held.pop(contact, None)
                 if wire.name in self._raised:
@@ -178,6 +177,6 @@ class Outputs:
 
     def _update_guards(self, contacts: Iterable[int]) -> None:
         for contact in self._guards.keys() & contacts:
-            is_kept_back = contact in self._denied or self._is_withheld(contact)
+            is_kept_back = contact in self._denied or self.is_withheld(contact)
             is_valid = self._wires[contact][0] in self._acknowledging and not is_kept_back
             self._engine.set(self._guards[contact], is_valid)
