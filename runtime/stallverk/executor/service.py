@@ -14,19 +14,16 @@ from typing import Any, NamedTuple
 import structlog
 
 from stallverk.field import IoMap
-from stallverk.field.claims import BusClaims
-from stallverk.field.readings import share_readings
-from stallverk.field.rewiring import DevicePlan
 from stallverk.station import Station
-from stallverk.station.provenance import Provenance
 from stallverk.system.clock import precise_loop
 from stallverk.system.notify import Notifier
 from stallverk.system.signals import on_stop_signal
 
 from .console import serve_console
 from .cycle import Executor
+from .followers import Buses, panel_follower
 from .reload import Reloader
-from .rereading import Compiled, Files
+from .rereading import Files
 from .retained import Storage
 from .supervisor import PanelSupervisor
 
@@ -53,14 +50,14 @@ def run(station: Station, io_map: IoMap, files: Files, options: Options) -> bool
     log.info("starting", station=station.name, devices=devices)
     if files.may_force:
         log.warning("forcing allowed", effect="maintainers can overrule any input")
-    buses = _Buses(io_map)
+    buses = Buses(io_map)
     executor = Executor(station.network, io_map, options.storage, options.is_warm, files.may_force)
     jobs: list[Job] = [executor.run, partial(buses.share_readings, executor)]
     reloader = Reloader(executor, files, station.name)
     reloader.listeners.append(buses.follow)
     if files.panel:
         panel = PanelSupervisor(executor, _PANEL_MODULE, files.panel_setup(station, io_map))
-        reloader.listeners.append(_panel_follower(panel, station.provenance, io_map))
+        reloader.listeners.append(panel_follower(panel, station.provenance, io_map))
         jobs.append(panel.run)
     if options.storage:
         jobs.append(partial(serve_console, executor, options.storage.folder, reloader.reload))
@@ -78,55 +75,6 @@ def run(station: Station, io_map: IoMap, files: Files, options: Options) -> bool
     counts = executor.statistics
     log.info("stopped", scans=counts.scans, overruns=counts.overruns, **counts.percentiles())
     return is_sound and not executor.violated
-
-
-class _Buses:
-    """The station's marks on its buses, through which `io watch` reads."""
-
-    def __init__(self, io_map: IoMap) -> None:
-        self._has_changed = asyncio.Event()
-        self._claim(io_map)
-
-    def _claim(self, io_map: IoMap) -> None:
-        self._io_map, self.claims = io_map, BusClaims(io_map.devices)
-        for device in self.claims.shared:
-            cause = "another station or a pulse on this machine writes to it too"
-            log.warning("device shared", device=device.name, at=device.endpoint, cause=cause)
-
-    def follow(self, compiled: Compiled, plan: DevicePlan) -> None:
-        if plan.begun or plan.ended:
-            self._io_map = compiled.io_map
-            self._has_changed.set()
-
-    async def share_readings(self, executor: Executor) -> None:
-        while True:
-            async with asyncio.TaskGroup() as tasks:
-                sharing = tasks.create_task(share_readings(self.claims, executor.image.drivers, "station"))
-                await self._has_changed.wait()
-                sharing.cancel()
-            self._has_changed.clear()
-            self.claims.close()
-            self._claim(self._io_map)
-
-
-def _panel_follower(
-    panel: PanelSupervisor, provenance: Provenance, io_map: IoMap
-) -> Callable[[Compiled, object], None]:
-    """The panel is only started anew by a reload that changes what it shows."""
-
-    def shown(provenance: Provenance, io_map: IoMap) -> object:
-        devices = [(d.name, d.endpoint, {wire.name for wire in d.inputs}) for d in io_map.devices]
-        return provenance.source, provenance.standard, devices
-
-    before = shown(provenance, io_map)
-
-    def follow(compiled: Compiled, _plan: object) -> None:
-        nonlocal before
-        if (now := shown(compiled.provenance, compiled.io_map)) != before:
-            before = now
-            panel.replace(compiled.panel_setup)
-
-    return follow
 
 
 def _notify(notifier: Notifier, executor: Executor) -> None:
