@@ -102,7 +102,7 @@ def test_a_replaced_group_is_named_once(diff):
     group = f"groups: {{route-cleared: {{parameters: [showing], relays: {relays}}}}}"
     text, listed = diff(LOOP, LOOP + group)
     assert "changed standard group route-cleared" in text
-    assert "pick of cleared: self.lit and showing -> showing" in text
+    assert "pick of cleared: (self.lit and showing) or self.on_sight -> showing" in text
     assert ("changed relay" in text, listed) == (False, ALL)
 
 

@@ -109,14 +109,11 @@ def test_a_forgotten_migration_gives_the_start_up_lock_and_names_the_loss(tmp_pa
     assert ("station.starting" in after, events.count("state dropped")) == (True, 2)
 
 
-@pytest.mark.parametrize("name", ["loop-routes-set", "loop-local-operation"])
-def test_an_edit_under_the_first_releases_state_keeps_it_and_adds_the_start_up_lock(name, tmp_path, load):
-    station, folder, up = copied(name, tmp_path)
-    with Bench(
-        load(f"{station.read_text()}relays: {{lamp: {{coil: A.proceed, lamp: red}}}}"), folder
-    ) as bench:
+def test_an_edit_under_the_first_releases_hand_written_latch_keeps_it_in_doubt(tmp_path, load):
+    station, folder, up = copied("latch-locked", tmp_path)
+    with Bench(load(station.read_text().replace("drop: free", "drop: free and lock")), folder) as bench:
         bench.rest()
-        assert bench.executor.state_writer.up == {*up, "station.starting"}
+        assert (sorted(bench.executor.state_writer.up), len(bench.said("state in doubt"))) == (up, 1)
 
 
 def test_locks_that_do_not_fit_their_route_are_in_doubt_after_an_upgrade(tmp_path, next_release):
@@ -165,7 +162,7 @@ def test_the_first_releases_journal_is_read_explained_and_replayed(tmp_path, nex
         assert [done.returncode for done in (listed, why, replayed)] == [0, 0, 0]
         assert (listed.stdout.count("A.proceed") >= 2, "T101" in why.stdout) == (True, True)
         says_so = ["only the documented relays" in replayed.stdout, "Other standard groups" in why.stderr]
-        assert says_so == [run is not cli] * 2
+        assert says_so == [True] * 2
 
 
 def test_a_replay_under_mended_groups_still_finds_a_documented_relay_that_differs(tmp_path, next_release):

@@ -40,7 +40,7 @@ detection:
   overlap-hold/proved:
     point-motor/detected_plus:
   level-crossing/secured:
-    level-crossing/down:
+    level-crossing/down: {removed: "`believed` has the same contact"}
 conflict:
   route-request/possible:
     section-hold/routed:
@@ -116,7 +116,7 @@ sectional release:
   route-cancel/expired:
     route-cancel/cancelling:
     signal/answering:
-  route-cancel/released:
+  route-cancel/prompt:
     route-cancel/called_off:
     route-cleared/cleared:
   route-overlap/stopped:

@@ -51,7 +51,7 @@ def test_an_overlap_needs_one_of_its_two_signs_that_the_train_has_left(yard):
 
 
 def test_the_train_model_alone_sees_a_route_released_ahead_of_its_train(yard):
-    faulty = mutated(yard, Mutant("route-cancel/released", "route-cleared/cleared", "removed"))
+    faulty = mutated(yard, Mutant("route-cancel/prompt", "route-cleared/cleared", "removed"))
     names = [
         "point 1 never moves under or ahead of a train",
         "no train runs through point 1",

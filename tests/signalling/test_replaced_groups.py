@@ -10,7 +10,15 @@ from stallverk.signalling import ELEMENT_KINDS
 from stallverk.signalling.kinds import groups_of
 from stallverk.signalling.replacements import required_contacts
 from support import ROOT
-from support.replacements import STATIONS, names_in, renamed, use_everywhere, with_group, written_groups
+from support.replacements import (
+    EVERY_ELEMENT,
+    STATIONS,
+    names_in,
+    renamed,
+    use_everywhere,
+    with_group,
+    written_groups,
+)
 
 
 @pytest.fixture(scope="module")
@@ -53,21 +61,21 @@ def test_a_renamed_contact_is_an_error_at_its_group_or_harms_nothing(load, stati
 
 
 def test_a_contact_that_only_the_panels_read_is_reported_once_for_all_routes(errors):
-    text, line = with_group(STATIONS[0], "route-prove", renamed("route-prove", "flank_protected"))
+    text, line = with_group(EVERY_ELEMENT, "route-prove", renamed("route-prove", "flank_protected"))
     message = "the group route-prove lacks the contact 'flank_protected'"
     hint = "it replaces a standard group, and A-B.flank_protected is used outside it"
     assert errors(text) == [(line, 3, message, hint)]
 
 
 def test_a_contact_may_come_from_somewhere_else(load):
-    text, _ = with_group(STATIONS[0], "level-crossing", renamed("level-crossing", "at_site"))
+    text, _ = with_group(EVERY_ELEMENT, "level-crossing", renamed("level-crossing", "at_site"))
     use_everywhere(load(text + "relays: {V.at_site: V.renamed}\n"))
 
 
 def test_what_only_a_command_needs_may_go_with_its_button(load):
     group = {"inputs": ["down"], "switches": ["raise_permit"], "outputs": ["open"], "parameters": ["called"]}
     group["relays"] = {"open": "not called", "secured": "down and not open", "at_site": False}
-    use_everywhere(load(with_group(STATIONS[0], "level-crossing", group)[0]))
+    use_everywhere(load(with_group(EVERY_ELEMENT, "level-crossing", group)[0]))
 
 
 @pytest.mark.parametrize("kind", ELEMENT_KINDS, ids=lambda kind: type(kind).__name__)
@@ -87,3 +95,32 @@ def test_the_manual_lists_what_each_group_must_keep():
     }
     listed = {group: set(re.findall(r"`(.*?)`", names)) for group, names in rows}
     assert listed == {group: names for group, names in kept.items() if names}
+
+
+@pytest.mark.parametrize(
+    "file", sorted((ROOT / "tests/released/3846c7b/groups").iterdir()), ids=lambda p: p.stem
+)
+def test_a_station_that_has_copied_the_first_releases_groups_still_loads_and_works(load, file):
+    station = load(f"{EVERY_ELEMENT}include: [{file}]\n")
+    use_everywhere(station)
+    sim = stallverk.Simulation(station, field=True, warm=True)
+    sim.advance(3)
+    sim.press("A-B.set")
+    sim.advance(10)
+    assert sim["A.proceed"]
+
+
+def test_a_station_keeps_a_name_that_the_standard_groups_have_taken_since(load):
+    own = "buttons: [A-B.release]\nrelays: {P.trailed: {coil: A-B.release, lamp: red}}\n"
+    station = load(EVERY_ELEMENT + own)
+    assert "the layout has a P.trailed too, which is called P.trailed.standard here" in str(station.warnings)
+    use_everywhere(station)
+    sim = stallverk.Simulation(station, field=True, warm=True)
+    sim.advance(3)
+    sim["A-B.release"] = True
+    sim.press("A-B.set")
+    sim.advance(10)
+    assert (sim["P.trailed"], sim["A.proceed"]) == (True, True)
+    sim["P.at_plus"], sim["P.at_minus"] = False, True
+    sim.press("A-B.release.standard")
+    assert (sim["P.trailed.standard"], sim["A-B.releasing"]) == (True, True)

@@ -79,7 +79,8 @@ LINE = chains("line W M N E line", signals={"A": "W.b", "B": "M.b", "C": "N.b"},
         ("A-B", ["M", "N"], True),
         ("C-E.b", ["E", None], False),
         ("C-E.b", ["N", "E"], False),
-        ("C-E.b", ["N", "E", None], True),
+        ("C-E.b", ["N", "E", None], False),  # a second in each is a dip
+        ("C-E.b", ["N", *["E"] * 3, None], True),
     ],
 )
 def test_a_route_of_one_section_needs_a_neighbour_to_tell_a_train_from_a_flicker(

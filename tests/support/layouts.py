@@ -50,10 +50,20 @@ def chains(*lines, **parts):
     return changed(layout, **parts)
 
 
+LOOP = chains(
+    "line West 101.toe 101.plus 1 102.plus 102.toe East line",
+    "101.minus 2 102.minus",
+    tracks={"1": {"length": 450}, "2": {"length": 450}},
+    points={name: {"section": f"T{name}", "length": 100} for name in ("101", "102")},
+    signals={"A": "West.b", "B": "East.a", "E1": "1.b", "E2": "2.b", "W1": "1.a", "W2": "2.a"},
+    rules={"overlap": 100},
+)
+
+
 def run_over(sim, *sections):
     """Occupy each section in turn, and clear the one before, as a short train does."""
     for before, section in zip((None, *sections), sections, strict=False):
-        for name, is_clear in ((section, False), (before, True)):
+        for name, is_clear in ((section, False), (before, before != section)):
             if name:
                 sim[f"{name}.clear"] = is_clear
                 sim.advance(0.5)

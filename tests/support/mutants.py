@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import yaml
 
-from stallverk.circuits import And, Not, Or, all_of, any_of, negate
+from stallverk.circuits import And, Not, Or, all_of, any_of, contacts_of, negate, substitute
 from stallverk.signalling import standard_groups
 
 from . import ROOT
@@ -85,7 +85,11 @@ def mutated(station, mutant):
     def rewired(relay):
         if _role(network, relay.name) != mutant.relay:
             return relay
-        feeds = [changed(feed) for feed in relay.feeds]
+        # The proof gives no emergency command, and such a contact would be all that is left of a branch.
+        ordinary = [substitute(feed, lambda c: not c.endswith(".urgent") and c) for feed in relay.feeds]
+        if not any(is_hit(contact) for feed in ordinary for contact in contacts_of(feed)):
+            return relay
+        feeds = [changed(feed) for feed in ordinary]
         # A coil with no contact left is wired straight to the supply, unless its contacts were in parallel.
         bare = [not isinstance(feed, Or) for feed in relay.feeds]
         return replace(

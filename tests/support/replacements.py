@@ -23,7 +23,7 @@ from stallverk.simulation.recording import simulate_steps
 
 from .lines import PARTS
 
-_EVERY_ELEMENT = """\
+EVERY_ELEMENT = """\
 format: 1
 scan: 100ms
 layout:
@@ -42,9 +42,35 @@ layout:
   areas: {Yard: [Siding]}
   rules: {selection: true, unattended: true, stop_switch: true}
 """
+_FURTHER_EQUIPMENT = """\
+format: 1
+scan: 100ms
+layout:
+  tracks: {Far: {length: 400}, West: {detection: axle_counter}, Near: {}, Bay: {}, Stub: {detection: none}}
+  points: [P]
+  links: {Far.a: line, Far.b: West.a, West.b: Near.a, Near.b: P.toe, P.plus: Bay.a, Bay.b: buffer,
+    P.minus: Stub.a, Stub.b: buffer}
+  signals: {X: {at: Far.b, kind: block}, A: West.b, W: Near.a}
+  level_crossings: {V: {tracks: West, lights: true, up_proving: true, obstacle: true}}
+  rules: {approach_locking: true}
+"""
+_JUNCTION = """\
+format: 1
+scan: 100ms
+layout:
+  tracks: [Far, West, Branch, East]
+  points: [P]
+  links: {Far.a: line, Far.b: West.a, West.b: P.plus, Branch.a: line, Branch.b: P.minus, P.toe: East.a, East.b: line}
+  signals: {X: {at: Far.b, kind: block}, A: West.b, B: Branch.b}
+"""
 _PARTS = ("end-1", "end-2a", "loop", "post")
 #: The text of each station, the simplest first.
-STATIONS = [_EVERY_ELEMENT, *((PARTS / f"{part}.yaml").read_text(encoding="utf-8") for part in _PARTS)]
+STATIONS = [
+    _JUNCTION,
+    _FURTHER_EQUIPMENT,
+    EVERY_ELEMENT,
+    *((PARTS / f"{part}.yaml").read_text(encoding="utf-8") for part in _PARTS),
+]
 
 _DECLARING = ("inputs", "buttons", "switches", "relays")
 _FEEDS = ("coil", "pick", "drop", "plus", "minus", "because")

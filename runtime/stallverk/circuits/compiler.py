@@ -8,14 +8,14 @@ so that a hand-written condition drops a signal in the very scan in which it fai
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Literal
 
 from stallverk.documents import DocumentError, Place, Problems, Text, format_duration
 
 from .expander import Expander
-from .expressions import Expr, all_of, contacts_of
+from .expressions import Expr, all_of, contacts_of, substitute
 from .measures import Size, measure_groups
 from .network import COLD, Claim, Element, Network, Relay, valid
 from .parser import Formula
@@ -44,7 +44,16 @@ _NOT_FOR: dict[_Kind, set[str]] = {
 class Compiler:
     """Collects the circuits of one station, and reports their errors."""
 
-    def __init__(self, groups: Mapping[str, Group], scan: int, problems: Problems) -> None:
+    def __init__(
+        self,
+        groups: Mapping[str, Group],
+        scan: int,
+        problems: Problems,
+        is_reserved: Callable[[str], bool] = lambda _: True,
+    ) -> None:
+        """A generated relay or button whose name is not reserved gives it up to a written one."""
+        self._is_reserved = is_reserved
+        self._yielding: set[str] = set()
         self._groups = groups
         self._sizes = measure_groups(groups, problems)
         self._own = {name: own_names(groups[name]) for name in self._sizes}
@@ -97,6 +106,11 @@ class Compiler:
                         raise DocumentError.at(
                             spec.group.place, f"groups expand past the limit of {most:,} {what}"
                         )
+        wired = [
+            *self._buttons,
+            *(relay.name for relay in self._generated if relay.name not in self._outputs),
+        ]
+        self._yielding = {name for name in wired if not self._is_reserved(name)}
         self._add(circuits, Scope(), self._written)
 
     def ignore_unknown(self, prefix: str = "") -> None:
@@ -155,9 +169,9 @@ class Compiler:
         ):
             for local, spec in specs.items():
                 name = scope.declared(local)
-                elements[name] = Element(**_texts(name, local.place, spec, scope))
                 if self._declare(name, local.place) and elements is self._inputs:
                     self._declare(valid(name), local.place)
+                elements[name] = Element(**_texts(name, local.place, spec, scope))
         for local, relay in circuits.relays.items():
             if relay.group:
                 self._nested(local, relay, relay.group, scope, relays)
@@ -179,6 +193,8 @@ class Compiler:
                 claims[name] = Claim(name, self._expander.circuit(formula, scope, f"'{name}'"), local.place)
 
     def _declare(self, name: str, place: Place, what: str = "name") -> bool:
+        if name in self._yielding:
+            self._step_aside(name, place)
         if name not in self._declared:
             self._declared[name] = place
             return True
@@ -188,6 +204,30 @@ class Compiler:
             hint = "the layout generates this relay; add contacts to it under 'conditions'"
         self._problems.error(place, f"duplicate {what} '{name}'", hint)
         return False
+
+    def _step_aside(self, name: str, place: Place) -> None:
+        self._yielding.remove(name)
+        other = f"{name}.standard"
+        self._declared[other] = self._declared.pop(name)
+        if button := self._buttons.pop(name, None):
+            self._buttons[other] = replace(button, name=other)
+
+        def renamed(expr: Expr) -> Expr:
+            return substitute(expr, lambda contact: other if contact == name else contact)
+
+        for index, relay in enumerate(self._generated):
+            if name in (
+                relay.name,
+                *(c for feed in (*relay.feeds, relay.because) for c in contacts_of(feed)),
+            ):
+                self._generated[index] = replace(
+                    relay,
+                    name=other if relay.name == name else relay.name,
+                    feeds=tuple(map(renamed, relay.feeds)),
+                    because=renamed(relay.because),
+                )
+        message = f"the layout has a {name} too, which is called {other} here"
+        self._problems.warn(place, message, "rename yours, or the panels may take it for the layout's")
 
     def _nested(self, local: Text, spec: RelaySpec, group: Text, scope: Scope, relays: list[Relay]) -> None:
         for stray in spec.places.keys() - _INSTANCE_KEYS:

@@ -13,6 +13,7 @@ from stallverk.layout import Layout, Route
 from stallverk.signalling import STATION_CONTACTS, AreaContacts, PointContacts, RouteContacts, lock
 from stallverk.signalling.context import WiringContext
 from stallverk.signalling.route.contacts import overlap_way
+from stallverk.signalling.selection.contacts import LegContacts
 
 from .model import ProofModel, implies
 from .safety import Safety
@@ -94,14 +95,8 @@ class Lemmas:
         for signal, asked in safety.asked.items():
             routes = (RouteContacts(route.name) for route in self._index.train_routes_from(signal))
             for route in routes:
-                for waiting in (
-                    route.asked,
-                    route.stored,
-                    route.queued,
-                    route.tried,
-                    route.linked,
-                    route.going,
-                ):
+                leg = LegContacts(route.prefix)
+                for waiting in (route.asked, route.stored, route.queued, leg.tried, leg.linked, leg.going):
                     self._suggest(implies(waiting, asked))
 
     def _locking(self, way: Way) -> Iterable[Expr]:

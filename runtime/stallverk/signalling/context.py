@@ -54,7 +54,8 @@ class WiringContext:
         self.routes_from[route.start.name].append(route)
         self.routes_to[route.to].append(route)
         if self.may_stand(route):
-            self.arrivals[route.sections[-1]].setdefault(f"{route.to}.arrival", []).append(route)
+            last = route.sections[-1]
+            self.arrivals[last].setdefault(f"{last}.{route.to}.arrival", []).append(route)
         for section in route.sections:
             self.routes_over[section].append(route)
         for dwarf in route.dwarfs_passed(self.layout):

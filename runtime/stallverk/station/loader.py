@@ -16,6 +16,7 @@ from stallverk.layout import Layout, Route, derive_routes, read_layout
 from stallverk.layout.syntax import LayoutSpec
 from stallverk.signalling import check_replacements, field_equipment, standard_groups, wire_interlocking
 from stallverk.signalling.line_block.wiring import LineBlockWiring, post_equipment, wire_block_post
+from stallverk.signalling.reserved_names import is_reserved
 from stallverk.signalling.section.wiring import await_sweeps
 from stallverk.system.units import MILLISECOND, SECOND
 
@@ -83,7 +84,7 @@ def read_station(path: Path, problems: Problems, *, in_line: bool = False) -> St
     own_groups = collect_groups(file, path, problems)
     groups = standard_groups() if file.layout or file.block_post else {}
     groups.update(own_groups.items())
-    compiler = Compiler(groups, file.scan, problems)
+    compiler = Compiler(groups, file.scan, problems, is_reserved)
     layout, routes = _derive(file.layout, problems) if file.layout else (None, ())
     plan, equipped, line_blocks = layout, [], None
     if layout:

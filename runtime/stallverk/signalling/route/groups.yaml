@@ -353,16 +353,6 @@ groups:
       vacant: {coil: not self.held and not onward_set, down: is in use}
       ready: held_clear and onward_clear
 
-  overlap-swing:
-    description: A train that could overrun before a throw is finished holds the overlap as it lies.
-    parameters:
-      near: A train that has an overlap beyond this signal is that near.
-      section: The section before the signal.
-      running_time: How long a train in it needs to stop.
-    relays:
-      timed_to_stand: {coil: near and section.occupied, pick_delay: running_time}
-      too_near: {coil: near and not timed_to_stand, up: has a train too near for its overlap to be swung}
-
   overlap-need:
     parameters: [by_routes]
     relays:

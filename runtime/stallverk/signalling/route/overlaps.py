@@ -69,7 +69,7 @@ def wire_swings(context: WiringContext) -> None:
         if routes := swinging_routes(context, signal.name):
             context.instances.at(signal.name, f"signal {signal.name}", signal.place).add(
                 Stage.JUDGE,
-                "overlap-swing",
+                "signal-swing",
                 near=any_of(_is_near(context, route) for route in routes),
                 section=layout.section_behind(signal.at),
                 running_time=max(overlap_time(layout, route) for route in routes),

@@ -10,6 +10,14 @@ class SelectionContacts(Contacts):
     select = Contact(optional=True)
 
 
+class LegContacts(Contacts):
+    """Of a route that can be part of a selected path."""
+
+    tried = Contact(optional=True)
+    linked = Contact(optional=True)
+    going = Contact(optional=True)
+
+
 class ExecuteContacts(Contacts):
     """The execute buttons, which the whole station shares."""
 

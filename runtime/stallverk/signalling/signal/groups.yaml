@@ -56,6 +56,16 @@ groups:
       train_left: left
       train_granted: onward_granted
 
+  signal-swing:
+    description: A train that could overrun before a throw is finished holds the overlap as it lies.
+    parameters:
+      near: A train that has an overlap beyond this signal is that near.
+      section: The section before the signal.
+      running_time: How long a train in it needs to stop.
+    relays:
+      timed_to_stand: {coil: near and section.occupied, pick_delay: running_time}
+      too_near: {coil: near and not timed_to_stand, up: has a train too near for its overlap to be swung}
+
   signal-protect:
     parameters:
       area_given: {default: false}

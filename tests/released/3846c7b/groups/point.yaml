@@ -1,0 +1,155 @@
+# Points and derailers. A derailer is on the rail at plus.
+format: 1
+groups:
+  point:
+    description: Detection. Both inputs together are no detection.
+    parameters:
+      order_block: {default: false}
+      order_unblock: {default: false}
+    inputs:
+      at_plus: detected at plus
+      at_minus: detected at minus
+    buttons:
+      block: block it against throwing
+      unblock: lift the block
+    relays:
+      in_plus: {coil: at_plus and not at_minus, down: is not detected at plus}
+      in_minus: {coil: at_minus and not at_plus, down: is not detected at minus}
+      blocked: {pick: block or order_block, drop: (unblock or order_unblock) and not block, up: is blocked}
+
+  point-motor-state:
+    parameters: [section]
+    relays:
+      drivable: self.to_plus.valid and self.to_minus.valid
+      lies_plus: self.to_plus or self.in_plus and not self.to_minus
+      lies_minus: self.to_minus or self.in_minus and not self.to_plus
+      idle_on_site: self.permitted and not self.blocked and not self.moving and drivable
+      # Only an overlap may still hold it: see `free`.
+      idle: >-
+        section.clear and not section.standing and not section.routed
+        and not self.held_plus and not self.held_minus and not self.blocked
+        and not self.given and not self.moving and drivable and station.accepting
+
+  point-hand-state:
+    inputs:
+      secured: {description: electric lock proved in, down: is not secured by its lock}
+    relays:
+      lies_plus: self.in_plus and secured
+      lies_minus: self.in_minus and secured
+      idle: {coil: false, down: is worked by hand and does not lie secured the right way}
+
+  point-judge:
+    description: What a route may ask of it. Each parameter covers it and the point paired with it.
+    parameters: [all_idle, all_on_site, all_plus, all_minus, any_given, in_overlap, wanted_plus, wanted_minus]
+    relays:
+      movable: all_idle
+      site_free: all_on_site
+      free: movable and not in_overlap
+      may_plus: not wanted_minus and not any_given and (free or all_plus)
+      may_minus: not wanted_plus and not any_given and (free or all_minus)
+
+  point-motor:
+    description: >-
+      A throw starts only in the scan of its command, so it is never stored.
+      The motor then sticks until the blades are home or the time is out.
+    parameters:
+      call_plus: A route that is granted in this scan needs it at plus.
+      call_minus: Likewise at minus.
+      pressed_plus: The central buttons of the pair.
+      pressed_minus: Likewise.
+      site_plus: The local buttons of the pair.
+      site_minus: Likewise.
+      motor_timeout: When the motor is cut off.
+    buttons:
+      plus: throw to plus
+      minus: throw to minus
+      local_plus: throw to plus on site
+      local_minus: throw to minus on site
+    relays:
+      ordered_plus: pressed_plus and not plus_held
+      ordered_minus: pressed_minus and not minus_held
+      plus_held: pressed_plus
+      minus_held: pressed_minus
+      turned_plus: site_plus and not site_plus_held and (site_minus_held or not site_minus)
+      turned_minus: site_minus and not site_minus_held and (site_plus_held or not site_plus)
+      site_plus_held: site_plus
+      site_minus_held: site_minus
+      called: {coil: call_plus or call_minus, up: is being locked in a route}
+      contrary: {coil: ordered_plus and ordered_minus, up: is ordered both ways at once}
+      may_obey: self.free and not called and not contrary
+      start_plus: call_plus and self.movable or ordered_plus and may_obey or turned_plus and self.site_free
+      start_minus: call_minus and self.movable or ordered_minus and may_obey or turned_minus and self.site_free
+      to_plus: (to_plus or start_plus) and not to_minus and not self.in_plus and not timed_out
+      to_minus: (to_minus or start_minus) and not to_plus and not self.in_minus and not timed_out
+      moving: {coil: to_plus or to_minus, up: is moving}
+      timed_out: {coil: moving, pick_delay: motor_timeout}
+      detected_plus: self.in_plus and not moving and self.drivable
+      detected_minus: self.in_minus and not moving and self.drivable
+      throw_refused:
+        coil: (ordered_plus or ordered_minus) and not may_obey
+        up: is not thrown
+        notice: event
+        because: may_obey
+      throw_failed:
+        coil: timed_out or throw_failed and not moving and not self.in_plus and not self.in_minus
+        up: did not finish its throw, and the motor is cut off
+        notice: alarm
+    outputs:
+      to_plus: motor towards plus
+      to_minus: motor towards minus
+
+  point-hand:
+    relays:
+      unlocked: self.permitted
+      detected_plus: self.lies_plus and not unlocked and unlocked.valid
+      detected_minus: self.lies_minus and not unlocked and unlocked.valid
+      moving: self.given and not self.in_plus and not self.in_minus
+    outputs:
+      unlocked: electric lock released
+
+  point-hold:
+    parameters: [routes_plus, routes_minus, overlaps_plus, overlaps_minus]
+    relays:
+      held_plus: {coil: routes_plus, up: is locked at plus}
+      held_minus: {coil: routes_minus, up: is locked at minus}
+      overlap_plus: {coil: overlaps_plus, up: is locked at plus in an overlap}
+      overlap_minus: {coil: overlaps_minus, up: is locked at minus in an overlap}
+      undetected:
+        coil: not self.in_plus and not self.in_minus and not self.moving
+        pick_delay: 1s
+        up: is out of detection
+        notice: alarm
+
+  point-local:
+    description: Local operation. It is granted after the routes of this scan have taken their locks.
+    parameters:
+      give: The local buttons of the pair.
+      give_later: Their store buttons.
+      take: Their central buttons.
+      unlocked: Nothing locks or blocks the pair.
+      area_given: {default: false}
+      area_shunting: {default: false}
+      local_release: How long central operation waits.
+    buttons:
+      local: give it to local operation
+      store_local: give it to local operation as soon as possible
+      central: take it back
+    relays:
+      may_give: unlocked and not station.starting
+      local_stored: (give_later or local_stored) and not handed_over and not take
+      taking_back: {pick: take, drop: not handed_over, up: is being taken back, notice: event}
+      taken_back: {coil: taking_back, pick_delay: local_release}
+      handed_over:
+        pick: (give or local_stored) and may_give
+        drop: taken_back
+        up: is given to local operation
+        notice: event
+      given: handed_over or area_given
+      permitted: (handed_over and not taking_back or area_shunting) and not self.blocked
+      local_refused:
+        {coil: give and not handed_over, up: is not given to local operation, notice: event, because: may_give}
+      local_waiting:
+        coil: local_stored and not handed_over
+        up: has local operation stored
+        notice: event
+        because: may_give
