@@ -102,7 +102,8 @@ sectional release:
   route-lock/locked:
     route-passage/passed:
     route-passage/reached: {removed: &truthful "with truthful detection, `passed` is enough", inverted: *truthful}
-    route-lock/locked: {removed: *truthful, inverted: *truthful}
+    route-lock/locked:
+    section/clear:
     section/vacated: {removed: *truthful, inverted: *truthful}
     signal/answering:
   route-passage/passed:
@@ -123,6 +124,6 @@ sectional release:
     route-passage/reached: {removed: *less}
     route-lock/locked: {removed: *less}
   route-overlap/overlap:
-    route-lock/locked: {removed: &gone "with truthful detection, the train has left if `train_left` is up", inverted: *gone}
+    route-lock/locked:
     signal-hold/train_left: {removed: &empty "with truthful detection, a clear last section is enough", inverted: *empty}
-    section/clear: {removed: *gone, inverted: *gone}
+    section/clear: {removed: &gone "with truthful detection, the train has left if `train_left` is up", inverted: *gone}

@@ -60,7 +60,8 @@ scan: 100ms
 layout:
   tracks: [Far, West, Branch, East]
   points: [P]
-  links: {Far.a: line, Far.b: West.a, West.b: P.plus, Branch.a: line, Branch.b: P.minus, P.toe: East.a, East.b: line}
+  links: {Far.a: line, Far.b: West.a, West.b: P.plus, Branch.a: line, Branch.b: P.minus,
+    P.toe: East.a, East.b: line}
   signals: {X: {at: Far.b, kind: block}, A: West.b, B: Branch.b}
 """
 _PARTS = ("end-1", "end-2a", "loop", "post")
