@@ -277,7 +277,7 @@ class Campaign:
             if not traffic.trains or (len(traffic.trains) == 1 and chance.random() < 0.01):
                 is_eastbound ^= not traffic.trains
                 self.counts["trains"] += 1
-                train = Train(f"train {self.counts['trains']}", speed=900)
+                train = Train(f"train {self.counts['trains']}", speed=900, braking=1e9)
                 traffic.enter(train, TrackEnd("West", "a") if is_eastbound else TrackEnd("East", "b"))
             luck = chance.random()
             if luck < 0.6:

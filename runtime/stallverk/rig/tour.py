@@ -15,7 +15,7 @@ from stallverk.simulation import (
     run_in_virtual_time,
     scenario_folder,
 )
-from stallverk.simulation.trains import length_of
+from stallverk.simulation.train import length_of
 from stallverk.station import Station
 
 _MOST_TRIES = 10

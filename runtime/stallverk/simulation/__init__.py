@@ -4,7 +4,7 @@ from .model import SimulatedField
 from .runner import Pause, Rig, Runner, ScenarioFailed, run_in_virtual_time
 from .scenarios import load_scenarios, scenario_files, scenario_folder
 from .steps import Scenario
-from .trains import Train
+from .train import Train
 from .virtual import Simulation
 
 __all__ = [

@@ -7,7 +7,7 @@ from stallverk.station import Station
 
 from .model import SimulatedField
 from .steps import Step
-from .trains import Train
+from .train import Train
 
 
 def act_on_field(step: Step, field: SimulatedField, station: Station) -> None:
@@ -22,7 +22,13 @@ def act_on_field(step: Step, field: SimulatedField, station: Station) -> None:
         field.throw_by_hand(point, side)
     if (spec := step.run_train or step.place_train) and station.plan:
         train = Train(
-            spec.name, spec.length, spec.speed, spec.shunting, spec.careless, held=not step.run_train
+            spec.name,
+            spec.length,
+            spec.speed,
+            spec.shunting,
+            spec.careless,
+            held=not step.run_train,
+            braking=spec.braking,
         )
         if spec.from_:
             field.traffic.enter(train, station.plan.ends[spec.from_])
@@ -30,6 +36,8 @@ def act_on_field(step: Step, field: SimulatedField, station: Station) -> None:
             field.traffic.place(train, station.plan.ends[spec.at])
     if told := step.stop_train or step.start_train:
         field.traffic.hold(field.traffic.named(told), bool(step.stop_train))
+    if step.authorise_train:
+        field.traffic.authorise(field.traffic.named(step.authorise_train))
     if step.reverse_train:
         field.traffic.reverse(field.traffic.named(step.reverse_train))
     if step.remove_train:

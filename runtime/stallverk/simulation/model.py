@@ -11,6 +11,7 @@ from functools import partial
 from stallverk.documents import BadValue
 from stallverk.engine import Engine
 from stallverk.signalling import PointContacts, SectionContacts
+from stallverk.signalling.level_crossing.contacts import LevelCrossingContacts
 from stallverk.station import Station
 
 from .event_queue import EventQueue
@@ -34,8 +35,9 @@ class SimulatedField:
             name: PointMachine(equipment.throw_time, self._events, partial(self._blades, name))
             for name in equipment.points
         }
+        is_closed = self._is_closed if station.layout else None
         self._traffic = (
-            Traffic(station.plan, self._events, self.machines, self.read, self._occupy)
+            Traffic(station.plan, self._events, self.machines, self.read, self._occupy, is_closed)
             if station.plan
             else None
         )
@@ -122,6 +124,10 @@ class SimulatedField:
 
     def _occupy(self, section: str, occupied: bool) -> None:
         self.write(SectionContacts(section).clear, not occupied)
+
+    def _is_closed(self, crossing: str) -> bool:
+        """Whether its barriers are down, whatever a forced input says."""
+        return self._values.get(LevelCrossingContacts(crossing).down, False)
 
     def _blades(self, point: str, lies: str | None) -> None:
         self.write(PointContacts(point).at_plus, lies == "plus")

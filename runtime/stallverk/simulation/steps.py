@@ -21,6 +21,7 @@ from stallverk.documents.shapes import (
     number,
 )
 from stallverk.layout.syntax import LENGTH, POSITION
+from stallverk.layout.times import BRAKING
 
 _NAMES = ListOf(NAME)
 _START = choice("warm", "cold")
@@ -33,6 +34,7 @@ class TrainSpec(Record):
     at: Text | None = key(TEXT, "Or the end of a track at which it appears, facing out.", None)
     length: float = key(LENGTH, "Metres.", 100)
     speed: float = key(number(1, 500), "km/h.", 70)
+    braking: float = key(number(0.01, 1000), "Its deceleration in m/s².", BRAKING)
     shunting: bool = key(BOOLEAN, "It is a shunting movement, and obeys dwarfs.", False)
     careless: bool = key(BOOLEAN, "It passes signals at stop.", False)
 
@@ -65,6 +67,7 @@ class Step(Record):
     )
     stop_train: str = key(TEXT, "Stop a train where it is.", "")
     start_train: str = key(TEXT, "Let a train go on.", "")
+    authorise_train: str = key(TEXT, "Talk a train past its next signal at stop, on sight.", "")
     reverse_train: str = key(TEXT, "Start a train in the other direction.", "")
     remove_train: str = key(TEXT, "Take a train away.", "")
     jam_point: list[Text] = key(_NAMES, "Keep points from reaching their other position.", factory=list)

@@ -1,76 +1,35 @@
 """Simulated trains. They follow the blades and obey the lamps, and know nothing of the interlocking.
 
-A train runs at its one speed, and starts and stops at once. It acts only when its head or tail
-reaches the end of a piece, so an hour of running costs no more than a minute.
+A train acts only when its head or tail reaches the end of a piece, when it nears a vehicle or a road, and
+when something changes within its driver's view. So an hour of running costs no more than a minute.
 """
 
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
 
 from stallverk.documents import BadValue
-from stallverk.layout import BUFFER, LINE, Layout, Leg, Piece, Signal, TrackEnd
-from stallverk.signalling import SignalContacts
+from stallverk.layout import LINE, Layout, Leg, Piece, Signal, TrackEnd
 from stallverk.system.units import SECOND
 
 from .event_queue import EventQueue
+from .lookout import Lookout, governs
 from .machines import PointMachine
+from .roads import Roads
+from .train import ROUNDING, Stretch, Train, length_of
 
-_USUAL_LENGTH = {"track": 500, "point": 40, "crossing": 40, "derailer": 5}
-_TOUCHING = 0.5
-_ROUNDING = 1e-4
-
-
-def length_of(piece: Piece) -> float:
-    return piece.length or _USUAL_LENGTH[piece.kind]
-
-
-class _Stretch(NamedTuple):
-    """A leg under a train, with its ends as readings of the train's odometer."""
-
-    leg: Leg
-    start: float
-    end: float
-
-
-@dataclass(eq=False)
-class Train:
-    """A simulated train.
-
-    `speed` is in km/h. A shunting movement obeys dwarfs too. A `careless` driver obeys nothing.
-    """
-
-    name: str
-    length: float = 100
-    speed: float = 70
-    shunting: bool = False
-    careless: bool = False
-    held: bool = False
-    wrecked: bool = False
-    moving: bool = False
-    on_sight: bool = False
-    stretches: deque[_Stretch] = field(default_factory=deque)
-    head: float = 0
-    since: int = 0
-
-    @property
-    def front(self) -> TrackEnd | None:
-        """The end that it is heading for, on the piece under its head."""
-        return self.stretches[-1].leg.far_end if self.stretches else None
-
-    def head_at(self, now: int) -> float:
-        return self.head + self.moving * (now - self.since) / SECOND * self.speed / 3.6
+#: Vehicles touch when they are this near, in metres or, for a model train, as a share of its length.
+_TOUCHING, _TOUCHING_SHARE = 0.5, 0.05
 
 
 class Traffic:
     """The trains on a plan.
 
     `shows(name)` reads a signal's output. `occupy(section, occupied)` is the track circuit.
+    `is_closed(crossing)` tells whether barriers are down. Without it, trains take no notice of roads.
     """
 
     def __init__(
@@ -80,11 +39,13 @@ class Traffic:
         machines: Mapping[str, PointMachine],
         shows: Callable[[str], bool],
         occupy: Callable[[str, bool], None],
+        is_closed: Callable[[str], bool] | None = None,
     ) -> None:
         self._plan = plan
         self._events = events
         self._machines = machines
-        self._shows = shows
+        self._lookout = Lookout(plan, machines, shows)
+        self._roads = Roads(plan.level_crossings.values() if is_closed else (), is_closed or bool)
         self._occupy = occupy
         self.trains: dict[str, Train] = {}
         self.accidents: list[str] = []
@@ -92,7 +53,8 @@ class Traffic:
         self.departed = 0
         self._on: defaultdict[str, list[Train]] = defaultdict(list)
         self._axles: Counter[str] = Counter()
-        self._waiting: defaultdict[str, list[Train]] = defaultdict(list)
+        self._watchers: defaultdict[str, list[Train]] = defaultdict(list)
+        self._watched: dict[Train, list[str]] = {}
 
     def enter(self, train: Train, line_end: TrackEnd) -> None:
         """Bring a train in from the line, as soon as the first section is empty."""
@@ -117,30 +79,41 @@ class Traffic:
         return self.trains[name]
 
     def hold(self, train: Train, held: bool) -> None:
+        """Stop a train where it is, or let it go on. One that is still overrunning stops all the same."""
         train.held = held
+        train.overran &= held or train.moving
         if train.stretches:
             self._drive(train)
+
+    def authorise(self, train: Train) -> None:
+        """Talk a train past its next signal, or on from the one that it has overrun. It goes on sight."""
+        if train.overran:
+            train.overran, train.on_sight = False, True
+        else:
+            train.authorised = True
+        self.hold(train, False)
 
     def reverse(self, train: Train) -> None:
         if not train.stretches:
             raise BadValue(f"{train.name} has not come in yet")
-        train.head, train.moving = train.length - train.head_at(self._events.now), False
-        train.stretches = deque(
-            _Stretch(leg._replace(entry=leg.exit, exit=leg.entry), -end, -start)
-            for leg, start, end in reversed(train.stretches)
-        )
+        train.turn(self._events.now)
         self.hold(train, False)
+        for stretch in train.stretches:
+            self._warn_others(train, stretch.leg.piece)
 
     def remove(self, train: Train) -> None:
-        self._events.cancel(train)
+        self._forget(train)
         while train.stretches:
             self._uncover(train)
         del self.trains[train.name]
 
     def signal_changed(self, signal: str) -> None:
-        for train in self._waiting.pop(signal, ()):
-            if train.stretches:
-                self._events.after(0, train, partial(self._drive, train))
+        """Something has changed at a signal, or at any other element, such as a point or a crossing."""
+        for train in self._watchers.get(signal, ()):
+            self._look_again(train)
+        if self._roads.has_opened(signal):
+            under = [t for t in self.trains.values() if self._roads.is_under(signal, t, self._events.now)]
+            self.accidents += [f"the road at {signal} opened under {train.name}" for train in under]
 
     def blades_moved(self, point: str) -> None:
         for train in list(self._on[point]):
@@ -157,101 +130,149 @@ class Traffic:
             self._drive(train)
 
     def _drive(self, train: Train) -> None:
-        """Bring the train up to date, and decide how far it goes before it must look again."""
-        self._events.cancel(train)
-        train.head, train.since, train.moving = train.head_at(self._events.now), self._events.now, False
-        while train.stretches and train.stretches[0].end <= train.head - train.length + _ROUNDING:
+        """Bring the train up to date, and decide how long it runs before it must look again."""
+        now = self._events.now
+        self._forget(train)
+        stand, before = train.nearest_stand(now), train.head
+        train.head, train.since = train.head_at(now), now
+        while train.stretches and train.stretches[0].end <= train.head - train.length + ROUNDING:
             self._uncover(train)
         if not train.stretches:
             self.departed += 1
             del self.trains[train.name]
             return
-        if train.held or train.wrecked:
-            return
+        if train.head > before + ROUNDING and not train.on_sight:
+            roads = self._roads.open_at_head(train)
+            self.accidents += [f"{train.name} ran onto the open road at {road}" for road in roads]
+        if not train.held and not train.wrecked:
+            self._look_ahead(train, stand)
+            if seconds := self._run(train):
+                train.moving = True
+                self._look_again(train, seconds)
+                return
+        train.halt(now)
+
+    def _look_ahead(self, train: Train, stand: float) -> None:
+        """Apply the brake if the next stop is nearer than `stand`, and release it if that is over in time."""
+        train.target, seen = self._lookout.next_stop(train)
+        self._watch(train, seen)
+        if train.target >= stand - ROUNDING:
+            train.brake = train.brake if train.overran else None
+        elif not train.brake and stand > train.head + ROUNDING:
+            train.brake_to(stand)
+
+    def _run(self, train: Train) -> float:
+        """The seconds until the train next has something to decide, or 0 if it stands."""
+        if train.brake and train.brake.stand <= train.head + ROUNDING:
+            return 0
         ahead = train.stretches[-1].end - train.head
-        if ahead <= _ROUNDING:
-            ahead = self._pass(train, train.stretches[-1].leg.far_end, is_past=ahead < -_ROUNDING)
-        if ahead and (free := self._free_track(train)):
-            distance = min(ahead, free, train.stretches[0].end + train.length - train.head)
-            train.moving = True
-            self._events.after(distance / (train.speed / 3.6) * SECOND, train, partial(self._drive, train))
+        if ahead <= ROUNDING:
+            ahead = self._pass(train, train.stretches[-1].leg.far_end, is_past=ahead < -ROUNDING)
+        if not ahead:
+            return 0
+        if train.on_sight and (roads := self._roads.open_at_head(train)):
+            self._watch(train, roads)
+            return 0
+        tail = train.stretches[0].end + train.length - train.head
+        distance = min(ahead, tail, self._roads.distance(train) or math.inf)
+        return min(train.seconds_for(distance), self._free_time(train))
 
     def _pass(self, train: Train, end: TrackEnd, is_past: bool) -> float:
         """Take the head past the end of its piece. Returns how far it may then go, or 0 if it stays."""
-        signal = self._plan.signal_at.get(end)
-        if signal and not is_past and not self._may_pass(train, signal):
-            if train not in self._waiting[signal.name]:
-                self._waiting[signal.name].append(train)
-            return 0
         joined = self._plan.joins[end]
+        is_track = isinstance(joined, TrackEnd) and self._plan.pieces[joined.piece].kind == "track"
+        signal = None if is_past else self._plan.signal_at.get(end)
+        was_authorised = train.authorised
+        if signal and governs(signal, train) and not self._pass_signal(train, signal):
+            return 0
         if not isinstance(joined, TrackEnd):
-            return {LINE: math.inf, BUFFER: 0}[joined]
-        if train.on_sight and self._on[joined.piece] and self._plan.pieces[joined.piece].kind != "track":
-            self._events.after(SECOND, train, partial(self._drive, train))
+            if joined != LINE and train.brake:
+                self._wreck(train, f"{train.name} ran into the buffer at {self._plan.spelling(end)}")
+            return math.inf if joined == LINE else 0
+        if train.on_sight and self._on[joined.piece] and not is_track:
+            train.authorised = was_authorised  # its head is still at the signal
+            self._look_again(train, 1)
             return 0
         return train.stretches[-1].end - train.head if self._take(train, joined) else 0
 
-    def _may_pass(self, train: Train, signal: Signal) -> bool:
-        own, shows = SignalContacts(signal.name), self._shows
-        if not train.shunting:
-            return train.careless or not signal.governs_trains or shows(own.proceed)
-        train.on_sight = shows(own.caution) or shows(own.unused)
-        return train.careless or train.on_sight or shows(own.proceed) or shows(own.shunt)
+    def _pass_signal(self, train: Train, signal: Signal) -> bool:
+        """Whether the train goes past the signal at its head, with the right to or without."""
+        is_clear = self._lookout.permits(signal, train)
+        if is_clear or train.authorised or train.careless:
+            train.on_sight = self._lookout.calls_on(signal, train) if is_clear else train.authorised
+            train.authorised = False
+            return True
+        if train.moving and train.misjudgement and not train.brake:
+            train.brake_to(train.head + train.misjudgement)
+            train.misjudgement = 0
+        if train.brake:
+            train.overran = True
+        else:
+            train.on_sight = False
+        return train.overran
 
     def _take(self, train: Train, entry: TrackEnd) -> bool:
-        ways = self._plan.ways_in(entry)
-        piece = ways[0].piece
-        lies = self._machines[piece.name].lies if piece.moves else ""
-        leg = next((way for way in ways if way.position == lies), None)
+        leg, first = self._lookout.leg_from(entry), self._plan.ways_in(entry)[0]
+        piece = first.piece
         others = [other for other in self._on[piece.name] if other is not train]
-        self._cover(train, leg or ways[0], train.stretches[-1].end if train.stretches else 0)
+        self._cover(train, leg or first, train.stretches[-1].end if train.stretches else 0)
+        self._warn_others(train, piece)
         if others and piece.kind != "track":
             self._collide(train, others[0], piece)
-        elif leg is None and lies and piece.kind == "point":
+        elif leg is None and piece.kind == "point" and self._machines[piece.name].lies:
             self._wreck(train, f"{train.name} ran through point {piece.name}")
         elif leg is None:
             self._wreck(train, f"{train.name} derailed at {piece.kind} {piece.name}")
         return not train.wrecked
 
-    def _free_track(self, train: Train) -> float:
-        """How far it is to the next vehicle on the same piece, or 0 if the train has met one."""
-        leg, start, _ = train.stretches[-1]
-        length = length_of(leg.piece)
+    def _free_time(self, train: Train) -> float:
+        """The seconds in which it cannot meet a vehicle that is on the same piece, or 0 if it has met one."""
+        piece = train.stretches[-1].leg.piece
         free = math.inf
-        for other in self._on[leg.piece.name]:
-            if other is train:
-                continue
-            theirs = next(stretch for stretch in other.stretches if stretch.leg.piece is leg.piece)
-            far = other.head_at(self._events.now) - theirs.start
-            near = far - other.length
-            is_opposed = theirs.leg.entry != leg.entry
-            if is_opposed:
-                near, far = length - far, length - near
-            if far <= train.head - start:
-                continue
-            gap = near - (train.head - start)
-            if gap > _TOUCHING:
-                closing = train.speed + is_opposed * other.speed
-                free = min(free, gap * train.speed / closing)
+        for other in [other for other in self._on[piece.name] if other is not train]:
+            gap, closing = train.gap_to(other, self._events.now)
+            if gap > min(_TOUCHING, _TOUCHING_SHARE * train.length):
+                free = min(free, gap / closing)
             elif train.on_sight:
-                self._events.after(SECOND, train, partial(self._drive, train))
+                self._look_again(train, 1)
                 return 0
             else:
-                self._collide(train, other, leg.piece)
+                self._collide(train, other, piece)
                 return 0
         return free
+
+    def _look_again(self, train: Train, seconds: float = 0) -> None:
+        self._events.after(seconds * SECOND, train, partial(self._drive, train))
+
+    def _warn_others(self, train: Train, piece: Piece) -> None:
+        """Those that run on the piece have reckoned without this train, or with its other direction."""
+        for other in self._on[piece.name]:
+            if other is not train and other.moving:
+                self._look_again(other)
+
+    def _watch(self, train: Train, elements: list[str]) -> None:
+        self._watched.setdefault(train, []).extend(elements)
+        for name in elements:
+            self._watchers[name].append(train)
+
+    def _forget(self, train: Train) -> None:
+        """Drop all that would make the train look again."""
+        self._events.cancel(train)
+        for name in self._watched.pop(train, ()):
+            self._watchers[name].remove(train)
 
     def _collide(self, train: Train, other: Train, piece: Piece) -> None:
         self._wreck(train, f"{train.name} collided with {other.name} on {piece.name}")
         self._wreck(other, "")
 
     def _wreck(self, train: Train, accident: str) -> None:
-        self._events.cancel(train)
-        train.head, train.moving, train.wrecked = train.head_at(self._events.now), False, True
+        self._forget(train)
+        train.halt(self._events.now)
+        train.wrecked = True
         self.accidents += filter(None, [accident])
 
     def _cover(self, train: Train, leg: Leg, start: float) -> None:
-        train.stretches.append(_Stretch(leg, start, start + length_of(leg.piece)))
+        train.stretches.append(Stretch(leg, start, start + length_of(leg.piece)))
         self._on[leg.piece.name].append(train)
         self._axles[leg.piece.section] += 1
         self._occupy(leg.piece.section, True)
