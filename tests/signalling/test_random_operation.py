@@ -1,5 +1,6 @@
-"""A careless operator, faults and trains on random layouts, judged by a monitor that knows only the track."""
+"""Ordinary working on random layouts, judged by what happens to the trains and by the track graph."""
 
+import functools
 import os
 import random
 from collections import Counter
@@ -7,132 +8,115 @@ from collections import Counter
 import pytest
 
 import stallverk
-from stallverk.layout import LINE
 from stallverk.simulation import Train
-from stallverk.system.units import SECOND
-from support.monitor import Monitor
-from support.random_layouts import random_layout, write_layout
+from support.operation import Shift, Verdict, operate
+from support.operation.signaller import command_of, ordinary_buttons
+from support.random_layouts import busy_layout, random_layout, write_layout
 
-SEEDS = range(int(os.environ.get("STALLVERK_SEEDS", "12")))
+USUAL_SEEDS = range(12)
+SEEDS = range(int(os.environ.get("STALLVERK_SEEDS", len(USUAL_SEEDS))))
+ACTIONS = 800
+
+EXERCISED = [
+    "moment: a train passes a signal",
+    "moment: a train must begin to brake",
+    "moment: a train enters a section",
+    "moment: a train leaves a section",
+    "moment: a release time runs out",
+    "moment: a short time runs out",
+    "moment: a point is thrown",
+    "signals passed",
+    "signals passed while braking",
+    "overruns into an overlap",
+    "movements on sight",
+    "long sections run",
+    "roads crossed",
+    "stops on the way",
+    "starts after reversing",
+    "starts over points after reversing",
+    "cancellations ahead of a train",
+    "cancellations behind a train",
+    "opposing train routes stored",
+    "opposing shunt routes stored",
+    "onward routes set late",
+    "throws ahead of a train",
+    "selections executed",
+    "dips in the order of a train",
+    "dips inside each other",
+    "fault: loss of shunt",
+    "fault: stuck button",
+    "fault: failed track circuit",
+    "fault: broken wire",
+    "fault: stale input",
+    "fault: jam",
+    "fault: double detection",
+    "fault: uncommanded throw",
+    "fault: welded barrier contact",
+    "restarts",
+    "waiting trains served",
+]
 
 
-class Shift:
-    def __init__(self, station, seed):
-        self.chance = random.Random(seed)
-        self.station, self.plan = station, station.layout
-        self.sim = stallverk.Simulation(station, field=True)
-        self.traffic = self.sim.field.traffic
-        self.monitor = Monitor(self.sim)
-        self.counts = Counter()
-        self.repairs = []
+@pytest.fixture(scope="module")
+def campaign(tmp_path_factory):
+    """The counts of a seed's campaign, the commands that its station has, and its verdict if it failed."""
 
-    def run(self, seconds):
-        def judge():
-            self.monitor.check()
-            self.counts["signals"] += bool(self.monitor.paths)
+    @functools.cache
+    def campaign(seed):
+        layout = random_layout(seed) if seed % 6 == 5 else busy_layout(seed)
+        station = stallverk.load(write_layout(tmp_path_factory.mktemp("layout"), layout))
+        shift, verdict = Shift(station, seed), None
+        try:
+            operate(shift, ACTIONS)
+        except Verdict as failure:
+            verdict = str(failure)
+        shift.counts["trains through"] = shift.traffic.departed + shift.counts["reversals"]
+        return (
+            shift.counts,
+            set(map(command_of, [*ordinary_buttons(station), *station.network.switches])),
+            verdict,
+        )
 
-        self.sim.run(round(seconds * SECOND), judge)
-
-    def press(self, *buttons):
-        for value in (True, False):
-            for button in buttons:
-                self.sim[button] = value
-            self.run(0.01)
-
-    def work(self, actions, faults):
-        choices = [self.help_a_train] * 6 + [self.send_a_train, self.tidy]
-        choices += [
-            *[self.press_anything] * 4,
-            self.break_something,
-            self.mend,
-            self.mend,
-            self.restart,
-        ] * faults
-        for _ in range(actions):
-            self.chance.choice(choices)()
-            self.run(self.chance.choice([0.01, 0.05, 1, 4, 15]))
-
-    def help_a_train(self):
-        if self.traffic.trains:
-            train = self.chance.choice(list(self.traffic.trains.values()))
-            kind = "shunt" if train.shunting else "train"
-            routes = [r for r in self.station.routes if r.start.at == train.front and r.kind == kind]
-            free = [route for route in routes if self.sim[f"{route.name}.possible"]]
-            if routes:
-                self.press(f"{self.chance.choice(free or routes).name}.set")
-
-    def press_anything(self):
-        routes = [f"{route.name}.{how}" for route in self.station.routes for how in ("set", "store")]
-        points = [f"{point}.{side}" for point in self.plan.points for side in ("plus", "minus")]
-        signals = [f"{signal}.{how}" for signal in self.plan.signals for how in ("cancel", "resume")]
-        self.press(*(self.chance.choice(kind) for kind in (routes, routes, points, signals) if kind))
-
-    def send_a_train(self):
-        """As a line block would: only into a section that is clear, with nothing signalled towards it."""
-        end = self.chance.choice([end for end, joined in self.plan.joins.items() if joined == LINE])
-        section = self.plan.section_behind(end)
-        quiet = self.sim[f"{section}.vacated"] and not self.sim[f"{section}.routed"]
-        if quiet and len(self.traffic.trains) < 3:
-            self.counts["sent"] += 1
-            name, shunting = f"train {self.counts['sent']}", self.chance.random() < 0.2
-            self.traffic.enter(Train(name, self.chance.choice([20, 55]), 100, shunting), end)
-
-    def tidy(self):
-        """Cancel what no train needs, and take away a train that has nowhere to go."""
-        wanted = {train.front for train in self.traffic.trains.values()}
-        self.press(*(f"{s.name}.cancel" for s in self.plan.signal_at.values() if s.at not in wanted))
-        for train in list(self.traffic.trains.values()):
-            if not train.moving and not any(route.start.at == train.front for route in self.station.routes):
-                self.counts["arrived"] += 1
-                self.traffic.remove(train)
-            elif not train.moving and self.chance.random() < 0.1:
-                self.traffic.remove(train)
-
-    def break_something(self):
-        field, network = self.sim.field, self.station.network
-        name, point = self.chance.choice(list(network.inputs)), self.chance.choice([*self.plan.points, None])
-        fault = self.chance.choice(["open", "stale", "jam", "double"])
-        if fault == "open" or (fault == "double" and point and field.machines[point].lies):
-            for wire in [name] if fault == "open" else [f"{point}.at_plus", f"{point}.at_minus"]:
-                field.force(wire, fault == "double")
-                self.repairs.append(lambda wire=wire: field.force(wire, None))
-        elif fault == "stale":
-            self.sim[f"{name}.valid"] = False
-            self.repairs.append(lambda: self.sim.__setitem__(f"{name}.valid", True))
-        elif point:
-            field.machines[point].jam(True)
-            self.repairs.append(lambda: field.machines[point].jam(False))
-        if fault == "double":
-            # With one of the two wires then broken, the other would be a lie that no logic can see.
-            self.run(self.chance.choice([0.01, 3]))
-            self.mend()
-
-    def mend(self):
-        while self.repairs:
-            self.repairs.pop()()
-
-    def restart(self):
-        if self.chance.random() < 0.2:
-            self.sim.restart(warm=self.chance.random() < 0.8)
+    return campaign
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_random_operation_is_safe_and_gets_trains_through(tmp_path, seed):
-    station = stallverk.load(write_layout(tmp_path, random_layout(seed)))
-    shift = Shift(station, seed)
-    shift.work(600, faults=True)
-    shift.mend()
-    shift.press(*(f"{signal}.cancel" for signal in station.layout.signals))
-    shift.work(400, faults=False)
-    assert shift.counts["signals"]
-    assert shift.traffic.departed + shift.counts["arrived"]
-    assert not [notice for notice in shift.sim.notices if "chatters" in notice]
+def test_ordinary_working_has_no_accident_and_no_starvation(campaign, seed):
+    counts, _, verdict = campaign(seed)
+    if verdict:
+        pytest.fail(verdict, pytrace=False)
+    assert counts["signals passed"]
+    assert counts["trains through"]
 
-    # From whatever state that left, every route can be cancelled.
-    for _ in range(3):
-        shift.press(*(f"{signal}.cancel" for signal in station.layout.signals))
-        shift.run(61)
-    assert not [route.name for route in station.routes if shift.sim[f"{route.name}.busy"]]
+
+def test_the_campaign_exercises_every_moment_command_and_fault(campaign):
+    counts, commands, _ = zip(*map(campaign, USUAL_SEEDS), strict=True)
+    total = sum(counts, Counter())
+    wanted = [*EXERCISED, *(f"command: {command}" for command in sorted(set().union(*commands)))]
+    assert not [name for name in wanted if not total[name]], total
+
+
+@pytest.mark.parametrize("name", ["passing-loop", "sj-65"])
+def test_ordinary_working_on_a_bundled_layout_has_no_accident_and_no_starvation(name):
+    shift = Shift(stallverk.load(name), seed=0)
+    operate(shift, ACTIONS // 2)
+    assert shift.counts["signals passed"]
+
+
+def test_a_hand_written_station_that_clears_into_a_train_is_reported_with_the_last_actions(load):
+    station = load("""
+        inputs: [W.clear, M.clear, E.clear]
+        buttons: [go]
+        relays:
+          A.proceed: go or A.proceed
+        outputs: [A.proceed]
+        plan:
+          tracks: [W, M, E]
+          links: {W.a: line, W.b: M.a, M.b: E.a, E.b: buffer}
+          signals: {A: W.b}
+    """)
+    with pytest.raises(Verdict, match=r"^collision: .* with seed 0(?s:.*)\d+\.\d\d s  \w+ \d+ passes A"):
+        operate(Shift(station, seed=0), ACTIONS)
 
 
 @pytest.mark.parametrize("seed", SEEDS[:6])
@@ -184,9 +168,13 @@ def test_the_monitor_notices_a_missing_contact(tmp_path, monkeypatch, group, rel
         text = stallverk.documents.Text.at(spec.coil.text.replace(" and not spent", ""), spec.place)
         monkeypatch.setattr(spec, "coil", stallverk.circuits.parse(text))
 
-    def work():
-        for seed in range(12):
-            Shift(stallverk.load(write_layout(tmp_path, random_layout(seed))), seed).work(600, faults=True)
+    def headline(seed):
+        try:
+            operate(
+                Shift(stallverk.load(write_layout(tmp_path, random_layout(seed, columns=3))), seed), ACTIONS
+            )
+        except Verdict as failure:
+            return str(failure).partition(" with seed")[0]
+        return ""
 
-    with pytest.raises(AssertionError, match=verdict):
-        work()
+    assert any(verdict in headline(seed) for seed in USUAL_SEEDS)

@@ -81,6 +81,41 @@ def random_layout(seed, rows=None, columns=None, signal_share=0.6):
     return layout
 
 
+def busy_layout(seed):
+    """A small random layout with long sections, block signals, roads, dead-end platforms and options."""
+    chance = random.Random(f"busy {seed}")
+    layout = random_layout(seed, rows=chance.randint(2, 3), columns=chance.randint(3, 4))
+    tracks, links, signals = layout["tracks"], layout["links"], layout["signals"]
+    outer = {end: beyond for end, beyond in links.items() if beyond in ("line", "buffer")}
+    for name, track in tracks.items():
+        if chance.random() < 0.3:
+            track["length"] = chance.choice([1500, 2000])
+        elif not outer.keys() & {f"{name}.a", f"{name}.b"} and chance.random() < 0.15:
+            layout["level_crossings"][f"V{name}"] = {"tracks": name}
+    roads = {road["tracks"]: name for name, road in layout["level_crossings"].items()}
+    layout["level_crossings"] = {
+        name: {"tracks": track, "control": chance.choice(["route", "route", "central", "automatic"])}
+        | {key: chance.random() < 0.3 for key in ("lights", "up_proving", "obstacle")}
+        for track, name in roads.items()
+    }
+    lines = [end for end, beyond in outer.items() if beyond == "line"]
+    if len(lines) > 2 and chance.random() < 0.6:
+        tracks["Block"] = {"length": 1500}
+        links |= {"Block.a": "line", chance.choice(lines): "Block.b"}
+        signals["SBlock"] = {"at": "Block.b", "kind": "block"}
+    for number, end in enumerate(end for end, beyond in outer.items() if beyond == "buffer"):
+        # A siding leaves the track between a platform and its starting signal.
+        point, platform, siding = (f"{name}{number}" for name in ("R", "Platform", "Siding"))
+        tracks |= {end.partition(".")[0]: {"length": 60}, platform: {"length": 100}, siding: {"length": 60}}
+        layout["points"][point] = {}
+        links |= {end: f"{point}.toe", f"{point}.plus": f"{platform}.a", f"{point}.minus": f"{siding}.a"}
+        links |= {f"{platform}.b": "buffer", f"{siding}.b": "buffer"}
+        signals[f"S{siding}"] = {"at": f"{siding}.a", "kind": "dwarf"}
+    options = ("selection", "unattended", "stop_switch", "approach_locking")
+    layout["rules"] |= {"speed": 100} | {name: chance.random() < 0.35 for name in options}
+    return layout
+
+
 def write_layout(folder, layout, name="random"):
     path = folder / f"{name}.yaml"
     path.write_text(json.dumps({"format": 1, "layout": layout}, indent=1))
