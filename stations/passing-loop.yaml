@@ -12,9 +12,9 @@ layout:
     "1": {length: 450}
     "2": {length: 450}
     East: {length: 400}
-  points:
-    "101": {section: T101, length: 100}
-    "102": {section: T102, length: 100}
+  points:   # slow on both legs, so that one green will do for either track
+    "101": {section: T101, length: 100, speed: 40}
+    "102": {section: T102, length: 100, speed: 40}
   links:
     West.a: line
     West.b: 101.toe

@@ -27,7 +27,7 @@ layout:
     BranchIn: {length: 150}
     Branch: {length: 1000}
     EastOut: {length: 1000}
-    EastLine: {length: 1200}
+    EastLine: {length: 1200, one_way: a-b}
     EastIn: {length: 1000}
   points:
     "401": {section: T401, length: 60, pair: "402"}
@@ -146,13 +146,9 @@ layout:
     Yard: {sections: [Lead, T411, T413, T414, Y1, Y2, Y3, Y4, Y5]}
   routes:
     # The yard and the sidings take shunting movements only.
-    A-Y1.b: &no {forbid: true}
-    A-Y2.b: *no
-    A-Y3.b: *no
-    A-Y4.b: *no
-    A-Y5.b: *no
-    E4-Shed.b: *no
-    W4-Spur.a: *no
+    A-Y*: {forbid: true}
+    E4-Shed.b: {forbid: true}
+    W4-Spur.a: {forbid: true}
     A-E4: {greens: 3}   # track 4 is short
   rules:
     overlap: 100

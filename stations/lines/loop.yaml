@@ -14,9 +14,9 @@ layout:
     "1": {length: 200}
     "2": {length: 200}
     East: {length: 200}
-  points:
-    "101": {section: T101, length: 60}
-    "102": {section: T102, length: 60}
+  points:   # slow on both legs, so that one green will do for either track
+    "101": {section: T101, length: 60, speed: 40}
+    "102": {section: T102, length: 60, speed: 40}
   links:
     West.a: line
     West.b: 101.toe

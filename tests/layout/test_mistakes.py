@@ -1,5 +1,7 @@
 import pytest
 
+from support.layouts import chains, station_text
+
 GOOD = """\
 layout:
   tracks:
@@ -44,6 +46,44 @@ layout:
         ("West.b}", "West.b}\n  rules: {overlap: far}", 17, "bad overlap 'far'"),
         ("West.b}", "West.b}\n  level_crossings: {V: {tracks: 101}}", 17, "unknown track '101'"),
         ("West.b}", "West.b}\n  areas: {Y: [1]}", 17, "nothing stops a movement from leaving Y by 1.a"),
+        ("West.b}", "West.b}\n  routes: {B-*: {forbid: true}}", 17, "the pattern 'B-*' matches no route"),
+        ("West.b}", "West.b}\n  routes: {A-*: {name: in}}", 17, "the pattern 'A-*' cannot have 'name'"),
+        ("West.b}", "West.b}\n  routes: {'A-[12]*': {}}", 17, "bad pattern 'A-[12]*'"),
+        ("West.b}", "West.b}\n  routes: {A 1: {}}", 17, "cannot be part of the name"),
+        ("West: {}", "West: {one_way: east}", 3, "'east' is not one of a-b, b-a"),
+        ("T101}", "T101, one_way: a-b}", 7, "unknown key 'one_way'"),
+        ("West: {}", "West: {speed: 0}", 3, "expected a number from 1 to 500"),
+        ("West.b}", "West.b}\n  rules: {reduced_speed: slow}", 17, "expected a number from 1 to 500"),
+        ("West.b}", "West.b}\n  rules: {approach_locking: maybe}", 17, "expected true or false"),
+        ("West.b}", "West.b}\n  rules: {emergency_release: 90}", 17, "it has no unit"),
+        ("West.b}", "West.b}\n  rules: {barrier_timeout: soon}", 17, "bad duration"),
+        ("West.b}", "West.b}\n  rules: {stranded_after: -1s}", 17, "bad duration"),
+        ("West: {}", "West: {detection: treadle}", 3, "'treadle' is not one of track_circuit"),
+        ("T101}", "T101, detection: none}", 7, "the point 101 has no train detection"),
+        (
+            '"1": {}\n    "2": {}',
+            '"1": {section: S, detection: none}\n    "2": {section: S, detection: axle_counter}',
+            5,
+            "has both 'detection: none' and 'detection: axle_counter'",
+        ),
+        (
+            "West.b}",
+            "West.b}\n  level_crossings: {V: {tracks: 1, warning_time: 5s}}",
+            17,
+            "needs road lights",
+        ),
+        (
+            "West.b}",
+            "West.b}\n  level_crossings: {V: {tracks: 1, approach: Wst}}",
+            17,
+            "unknown section 'Wst'",
+        ),
+        (
+            "West.b}",
+            "West.b}\n  level_crossings: {V: {tracks: 1, approach: [{section: West, points: {9: plus}}]}}",
+            17,
+            "unknown point '9'",
+        ),
         ("A: {at", "station: {at", 16, "the name 'station' is kept"),
         (
             "West.b}",
@@ -60,6 +100,18 @@ def test_a_mistake_is_reported_alone_and_at_its_line(errors, old, new, line, wor
     ((found, _, message, _),) = errors(GOOD.replace(old, new))
     assert words in message
     assert found == line
+
+
+@pytest.mark.parametrize(
+    ("undetected", "words"),
+    [("M", "no train would put A to stop"), ("NE", "the sections E and N meet, and neither has detection")],
+)
+def test_track_without_detection_needs_detected_neighbours(errors, undetected, words):
+    tracks = {name: {"detection": "none"} for name in undetected}
+    ((_, _, message, _),) = errors(
+        station_text(chains("line W M N E buffer", tracks=tracks, signals={"A": "W.b"}))
+    )
+    assert words in message
 
 
 def test_contacts_of_a_faulty_layout_are_not_reported_as_unknown(errors):

@@ -2,19 +2,9 @@ import random
 
 import pytest
 
-from stallverk.layout import control_table
 from stallverk.layout.table import cells
 from support.layouts import JUNCTION, chains, changed, station_text
 from support.random_layouts import random_layout
-
-
-@pytest.fixture
-def table(load):
-    def table(layout):
-        station = load(station_text(layout))
-        return {row["name"]: row for row in control_table(station.layout, station.routes)}
-
-    return table
 
 
 def flank(row):
@@ -33,6 +23,15 @@ def test_a_route_ends_at_a_buffer_and_leaves_out_its_first_section(table):
         "overlap_points": {},
         "flank": [],
         "conflicts": ["A-1.b"],
+        "aspect": "1 green, line speed",
+        "moves": [{"name": "101", "position": "minus", "reason": "path"}],
+        "behind": [],
+        "overlap_ways": [],
+        "unwatched": [],
+        "crossings": [],
+        "timers": {"cancellation": 60, "emergency": 60, "arrival": 60},
+        "conditions": {},
+        "relays": {},
     }
 
 
@@ -139,7 +138,7 @@ def test_a_reversing_loop_with_a_signal_has_routes_round_it(table, load):
 def test_a_reversing_loop_without_one_has_no_route_and_says_so(load):
     station = load(station_text(BALLOON))
     assert not station.routes
-    assert "runs back into section 1" in station.warnings[0].message
+    assert ["runs back into section 1" in warning.message for warning in station.warnings] == [True]
 
 
 FORK = chains(
@@ -167,7 +166,7 @@ def test_a_length_limits_an_overlap_and_unknown_lengths_count_as_nothing(table, 
     ("beyond", "parts", "expected"),
     [
         (["1.minus 2.minus 2.toe Y line", "2.plus Z buffer"], {"points": {"2": {}}}, {"2 plus"}),
-        (["1.minus G D.a D.b Y line"], {"derailers": {"D": {}}}, {"G clear", "D plus"}),
+        (["1.minus G D.a D.b Y line"], {"derailers": {"D": {}}}, {"G clear", "D plus", "D clear"}),
         (["1.minus G Y line"], {"signals": {"S": "Y.a", "away": "G.b"}}, {"G clear", "S stop"}),
         (["1.minus Y line"], {}, {"Y clear", "Y.b open"}),
         (

@@ -55,4 +55,4 @@ layout:
     V: Road
   areas:
     Shunt: [T6, Yard]
-  rules: {overlap: 50}
+  rules: {overlap: 50, speed: 40}

@@ -172,7 +172,8 @@ def test_a_green_that_is_alight_at_stop_raises_the_alarm(running):
 
 
 def test_a_flank_that_is_open_to_the_line_is_warned_of(load):
-    layout = changed(JUNCTION, links={"2.b": "line"}, rules={"flank": "full"})
+    layout = changed(JUNCTION, links={"1.b": "line", "2.b": "line"}, rules={"flank": "full", "speed": 40})
+    layout = changed(layout, signals={"W1": "1.a"})
     assert [warning.message for warning in load(station_text(layout)).warnings] == [
         "nothing protects the flank of A-1.b from a movement that comes in by 2.b"
     ]

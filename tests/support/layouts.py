@@ -60,6 +60,21 @@ LOOP = chains(
 )
 
 
+def passing_loop(**parts):
+    """A sound loop, of which `check` has nothing to say."""
+    lengths = {"West": 1500, "1": 450, "2": 450, "East": 1500}
+    ends = {"A": "West.b", "B": "East.a", "E1": "1.b", "E2": "2.b", "W1": "1.a", "W2": "2.a"}
+    layout = chains(
+        "line West P1.toe P1.plus 1 P2.plus P2.toe East line",
+        "P1.minus 2 P2.minus",
+        tracks={name: {"length": length} for name, length in lengths.items()},
+        points={"P1": {"length": 100}, "P2": {"length": 100}},
+        signals={name: {"at": at, "greens": 2} for name, at in ends.items()},
+        rules={"overlap": 100},
+    )
+    return changed(layout, **parts)
+
+
 def run_over(sim, *sections):
     """Occupy each section in turn, and clear the one before, as a short train does."""
     for before, section in zip((None, *sections), sections, strict=False):

@@ -57,6 +57,7 @@ class Monitor:
         assert self.sim[f"{signal.name}.proceed.valid"], f"{signal.name} is clear on a silent device"
         path = list(self.follow(signal.at, lambda ahead: ahead.governs_trains))
         assert self.all_clear(path), f"{signal.name} leads into occupied track"
+        assert all(leg.piece.one_way != leg.entry for leg in path), f"{signal.name} leads the wrong way"
         for road in self.plan.level_crossings.values():
             if any(leg.piece.name in road.tracks for leg in path):
                 assert self.sim[f"{road.name}.down"], f"{signal.name} leads over the open {road.name}"
@@ -79,7 +80,8 @@ class Monitor:
         waiting = [
             TrackEnd(leg.piece.name, s) for leg in path for s in WAYS[leg.piece.kind] if s not in leg[1:3]
         ]
-        seen = set()
+        thrown = {mate for leg in path for mate in leg.piece.unit}
+        seen, exposed, passed, shields = set(), set(), set(), set()
         while waiting:
             entry = self.plan.joins[waiting.pop()]
             if entry in (LINE, "buffer") or entry.piece in own or entry in seen:
@@ -93,8 +95,23 @@ class Monitor:
                 continue
             ways = self.plan.ways_in(entry)
             piece = ways[0].piece
-            if not (piece.moves and len(ways) == 1 and self.lies(piece.name) not in (None, ways[0].position)):
+            exposed.add(piece.section)
+            if piece.one_way != ways[0].exit and not self.turns_away(ways, thrown):
+                passed.add(piece)
                 waiting += [way.far_end for way in ways]
+            elif piece.kind != "derailer" or self.plan.section_beyond(ways[0].far_end) == piece.section:
+                shields.add(piece)  # what is in its section may be on the safe side
+        excused = {self.plan.section_behind(signal.at), *(piece.section for piece in shields - passed)}
+        for section in exposed - excused:
+            assert self.sim[f"{section}.clear"], f"a vehicle in {section} flanks {signal.name}"
+
+    def turns_away(self, ways, thrown):
+        """Whether a piece stops what comes towards the path, with no derailer off the rail for its sake."""
+        piece = ways[0].piece
+        if not piece.moves or len(ways) > 1 or self.lies(piece.name) in (None, ways[0].position):
+            return False
+        kinds = {self.plan.pieces[mate].kind for mate in piece.unit}
+        return self.lies(piece.name) == "plus" or "derailer" not in kinds or piece.name in thrown
 
     def check_motors(self, signalled):
         running = {

@@ -14,8 +14,8 @@ _MAP = "io-map.yaml"
 _PORT = 5020
 
 _STATION = """\
-#                        .-- Siding --]
-#   West ---|> A -- 101 -'-- C <|--- Main ---|> B --- East
+#                        .-- S <|--- Siding --]
+#   West ---|> A -- 101 -'-- C <|--- Main ---|> B --- D <|--- East
 format: 1
 name: {name}
 description: A line with one siding.
@@ -37,9 +37,11 @@ layout:
     Main.b: East.a
     East.b: line
   signals:                # each governs trains that leave by that end
-    A: {{at: West.b}}
+    A: {{at: West.b, greens: 2}}     # the second green means reduced speed, into the siding
     B: {{at: Main.b}}
     C: {{at: Main.a}}
+    D: {{at: East.a}}
+    S: {{at: Siding.a, greens: 2}}
 
 invariants:               # checked after every scan, and by `stallverk prove`
   A needs the point clear: not A.proceed or T101.clear

@@ -18,7 +18,8 @@ def command(
 
     from stallverk.documents.csv_text import write_csv
     from stallverk.layout import control_table
-    from stallverk.layout.table import COLUMNS, as_text, cells
+    from stallverk.layout.printed_table import TitleBlock, as_text
+    from stallverk.layout.table import COLUMNS, cells
     from stallverk.station import load
 
     if as_json and as_csv:
@@ -26,10 +27,18 @@ def command(
     loaded = load(station)
     if loaded.layout is None:
         refuse(f"{loaded.name} has no layout, so it has no control table")
-    rows = control_table(loaded.layout, loaded.routes)
+    rows = control_table(loaded.layout, loaded.routes, loaded.conditions)
     if as_json:
         print(json.dumps(rows, indent=2))
     elif as_csv:
         write_csv(sys.stdout, [COLUMNS, *map(cells, rows)])
     else:
-        print(as_text(rows))
+        title = TitleBlock(
+            loaded.name,
+            loaded.network.fingerprint,
+            loaded.layout,
+            loaded.conditions,
+            loaded.replaced_groups,
+            [warning.message for warning in loaded.warnings],
+        )
+        print(as_text(rows, title))

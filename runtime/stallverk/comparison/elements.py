@@ -9,6 +9,8 @@ from dataclasses import fields
 from stallverk.documents import format_duration
 from stallverk.documents.shapes import DURATION
 from stallverk.layout import WAYS, Layout, Leg, TrackEnd, control_table, points_of, sections_of
+from stallverk.layout.patterns import is_pattern
+from stallverk.layout.table import entries
 from stallverk.station import Line, Station
 
 from .facts import Fact, Facts, yes
@@ -23,6 +25,7 @@ def element_facts(station: Station, parts: Sequence[StationPart]) -> Facts:
             own = {**_track(plan), **_lineside(plan)}
         if layout := part.station.layout:
             own["rules", ""] = _rules(layout)
+            own |= _patterns(layout)
         if part.prefix:
             facts["station", part.prefix[:-1]] = {}
         facts |= {(noun, f"{part.prefix}{name}".rstrip(".")): values for (noun, name), values in own.items()}
@@ -48,6 +51,7 @@ def _track(plan: Layout) -> Facts:
             "part of slip": piece.slip,
             "detection": piece.detection,
             "speed": f"{piece.speed:g} km/h" if piece.speed else "",
+            "one way": {"a": "b-a", "b": "a-b"}.get(piece.one_way, ""),
             **{f"end {side}": str(end) for side, end in joins.items()},
         }
     return facts | {("section", name): {} for name in plan.sections if name not in plan.pieces}
@@ -106,8 +110,24 @@ def _rules(layout: Layout) -> dict[str, Fact]:
     return facts
 
 
+def _patterns(layout: Layout) -> Facts:
+    """What a pattern does to each route shows in the control table. It also awaits routes yet to come."""
+    facts: Facts = {}
+    for pattern, spec in layout.exceptions.items():
+        if is_pattern(pattern):
+            facts["route pattern", pattern] = {
+                "forbid": ("yes" if spec.forbid else "no") if "forbid" in spec.places else "",
+                "overlap": "" if spec.overlap is None else _metres(spec.overlap) or "0 m",
+                "flank": "" if spec.flank is None else "full" if spec.flank else "off",
+                "greens": str(spec.greens or ""),
+                "points": frozenset(f"{name} {side}" for name, side in spec.points.items()),
+                "clear": frozenset(map(str, spec.clear)),
+            }
+    return facts
+
+
 def table_facts(parts: Sequence[StationPart]) -> Facts:
-    """The control table, and what else a route demands that the printed table has no column for."""
+    """The control table. Its timers and conditions are compared as rules, lengths and circuits."""
     facts: Facts = {}
     for part in parts:
         if not (layout := part.station.layout):
@@ -123,6 +143,11 @@ def table_facts(parts: Sequence[StationPart]) -> Facts:
                 "overlap": _way(ways[0]) if ways else "",
                 "swung overlap": frozenset(f"({_way(way)})" for way in ways[1:]),
                 "flank": frozenset(f"{p['name']} {p['state']}" for p in row["flank"]),
+                "paired points": frozenset(
+                    f"{move['name']} {move['position']}" for move in row["moves"] if "pair" in move["reason"]
+                ),
+                "behind": frozenset(f"({berth})" for berth in entries(row)["behind"]),
+                "crossings": frozenset(row["crossings"]),
                 "greens": str(route.greens) if route.kind == "train" else "",
                 "conflicts": frozenset(row["conflicts"]),
             }

@@ -1,5 +1,7 @@
 """The track graph, its routes and the control table."""
 
+from .checks import check_layout
+from .conditions import Condition
 from .flank import Protection
 from .graph import (
     BUFFER,
@@ -15,6 +17,7 @@ from .graph import (
     TrackEnd,
     opposite,
 )
+from .hazard import Hazard
 from .overlap import Overlap
 from .paths import points_of, sections_of
 from .reader import read_layout
@@ -25,6 +28,8 @@ __all__ = [
     "BUFFER",
     "LINE",
     "WAYS",
+    "Condition",
+    "Hazard",
     "Layout",
     "Leg",
     "LevelCrossing",
@@ -36,6 +41,7 @@ __all__ = [
     "ShuntingArea",
     "Signal",
     "TrackEnd",
+    "check_layout",
     "control_table",
     "derive_routes",
     "opposite",

@@ -26,6 +26,7 @@ def _check_undetected(layout: Layout, section: str, problems: Problems) -> None:
         if piece.kind != "track":
             hint = "only plain track can do without, so give it a section of its own"
             problems.error(piece.place, f"the {piece.kind} {piece.name} has no train detection", hint)
+            return
     for end in layout.borders(section):
         if not isinstance(joined := layout.joins[end], TrackEnd):
             continue

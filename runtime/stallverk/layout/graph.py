@@ -68,6 +68,8 @@ class Piece:
     #: As written, so empty for the default. `Layout.detection` gives that of a whole section.
     detection: str = ""
     speed: float | None = None
+    #: The end by which trains leave one-way track. Empty if they run both ways.
+    one_way: str = ""
 
     @property
     def moves(self) -> bool:
@@ -85,6 +87,11 @@ class Leg(NamedTuple):
     @property
     def far_end(self) -> TrackEnd:
         return TrackEnd(self.piece.name, self.exit)
+
+    @property
+    def is_wrong_way(self) -> bool:
+        """Whether it runs against the direction of one-way track."""
+        return self.piece.one_way == self.entry
 
 
 @dataclass(frozen=True)
@@ -230,6 +237,10 @@ class Layout:
     def detection(self, section: str) -> str:
         """track_circuit, axle_counter or none."""
         return next((piece.detection for piece in self.sections[section] if piece.detection), "track_circuit")
+
+    def derailers_of(self, point: str) -> list[str]:
+        """The derailers that come off the rail when a point or derailer goes to minus."""
+        return [mate for mate in self.pieces[point].unit if self.pieces[mate].kind == "derailer"]
 
     def roads_over(self, legs: Iterable[Leg]) -> list[LevelCrossing]:
         tracks = {leg.piece.name for leg in legs}

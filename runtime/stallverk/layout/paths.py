@@ -47,10 +47,17 @@ def splits_pair(path: Sequence[Leg], leg: Leg) -> bool:
     )
 
 
+def faces_wrong_way(layout: Layout, signal: Signal) -> bool:
+    """Whether the signal stands on one-way track, for movements against its direction."""
+    return layout.pieces[signal.at.piece].one_way not in ("", signal.at.side)
+
+
 def paths_from(
     layout: Layout, signal: Signal, shunting: bool, problems: Problems
 ) -> dict[TrackEnd, list[Path]]:
-    """The paths to each end point, the normal one first."""
+    """The paths to each end point, the normal one first. Only shunting goes against one-way track."""
+    if not shunting and faces_wrong_way(layout, signal):
+        return {}
     limit = layout.rules.alternatives
     start = layout.section_behind(signal.at)
     found: dict[TrackEnd, list[Path]] = {}
@@ -74,6 +81,8 @@ def paths_from(
             found.setdefault(end, []).append(path)
             continue
         for leg in ways:
+            if leg.is_wrong_way and not shunting:
+                continue
             if turns_back(path, leg, start):
                 message = (
                     f"a path from {signal.name} runs back into section {leg.piece.section}, and is no route"

@@ -9,11 +9,13 @@ from functools import cached_property
 
 from stallverk.documents import Problems
 
-from .flank import Protection, protect
+from .flank import BlindSpot, Protection, protect
 from .graph import Layout, Signal, TrackEnd
+from .hazard import Hazard
 from .names import check_names
 from .overlap import Overlap, default_way, shorten
 from .paths import Path, departures, paths_from, points_of, sections_of, with_pairs
+from .patterns import RouteExceptions
 from .syntax import RouteSpec
 
 
@@ -37,6 +39,7 @@ class Route:
     flank: tuple[Protection, ...] = ()
     #: The sections that must be clear for its flanks, and over which no other route may therefore be set.
     guarded: tuple[Protection, ...] = ()
+    blind_spots: tuple[BlindSpot, ...] = ()
 
     @cached_property
     def sections(self) -> tuple[str, ...]:
@@ -61,11 +64,11 @@ class Route:
 
 
 def derive_routes(layout: Layout, problems: Problems) -> tuple[Route, ...]:
-    derived = [route for signal in layout.signals.values() for route in _from(layout, signal, problems)]
-    names = [route.name for route in derived]
-    for name, exception in layout.exceptions.items():
-        if name not in names:
-            problems.unknown(exception.place, "route", name, names)
+    exceptions = RouteExceptions(layout)
+    derived = [
+        route for signal in layout.signals.values() for route in _from(layout, signal, exceptions, problems)
+    ]
+    exceptions.check(dict.fromkeys(route.name for route in derived), problems)
 
     named: dict[str, Route] = {}
     onward: dict[str, list[Route]] = {}
@@ -86,18 +89,7 @@ def derive_routes(layout: Layout, problems: Problems) -> tuple[Route, ...]:
             problems.error(signal.place, message, "make it a main signal, or forbid all routes but one")
     protected = [_protected(layout, route, onward.get(route.to, []), problems) for route in named.values()]
     check_names(layout, [(route.name, route.exception.place) for route in protected], problems)
-    _warn_of_open_flanks(layout, protected, problems)
     return _with_guards(protected)
-
-
-def _warn_of_open_flanks(layout: Layout, routes: list[Route], problems: Problems) -> None:
-    exposed = {line.name: route for route in reversed(routes) for line in route.protections("line")}
-    for end, route in exposed.items():
-        problems.warn(
-            layout.pieces[layout.ends[end].piece].place,
-            f"nothing protects the flank of {route.name} from a movement that comes in by {end}",
-            "put a signal or a derailer there",
-        )
 
 
 def _with_guards(routes: list[Route]) -> tuple[Route, ...]:
@@ -121,7 +113,7 @@ def _with_guards(routes: list[Route]) -> tuple[Route, ...]:
     return tuple(replace(route, guarded=guarded(route)) for route in routes)
 
 
-def _from(layout: Layout, signal: Signal, problems: Problems) -> Iterator[Route]:
+def _from(layout: Layout, signal: Signal, exceptions: RouteExceptions, problems: Problems) -> Iterator[Route]:
     for kind, governs in (("train", signal.governs_trains), ("shunt", signal.governs_shunting)):
         for end, paths in paths_from(layout, signal, kind == "shunt", problems).items() if governs else ():
             last = layout.signal_at.get(end)
@@ -131,8 +123,7 @@ def _from(layout: Layout, signal: Signal, problems: Problems) -> Iterator[Route]
                 via = departures(path, paths)
                 suffixes = [*(["shunt"] if kind == "shunt" else []), *(["via", *via] if via else [])]
                 name = "-".join([signal.name, to, *suffixes])
-                exception = layout.exceptions.get(name) or RouteSpec(place=signal.place, places={})
-                yield Route(name, kind, signal, to, last, path, not via, exception)
+                yield Route(name, kind, signal, to, last, path, not via, exceptions.of(name, kind, signal))
 
 
 def _greens(route: Route, problems: Problems) -> int:
@@ -165,11 +156,14 @@ def _protected(layout: Layout, route: Route, onward: list[Route], problems: Prob
 
     overlap = _overlap(layout, route, onward, demands, problems)
     flank: list[Protection] = []
+    blind: list[BlindSpot] = []
     if layout.rules.flank if exception.flank is None else exception.flank:
-        flank = protect(layout, route.path, demands, overlap.ways if overlap else ())
+        flank, blind = protect(layout, route.path, demands, overlap.ways if overlap else ())
     # The route's own train stands there, and comes no other way than by the route's own signal.
     own = ("section", layout.section_behind(route.start.at))
-    return replace(route, overlap=overlap, flank=(*(p for p in flank if (p.kind, p.name) != own), *extra))
+    flank = [*(p for p in flank if (p.kind, p.name) != own), *extra]
+    blind = [spot for spot in blind if layout.pieces[spot.piece].section not in exception.clear]
+    return replace(route, overlap=overlap, flank=tuple(flank), blind_spots=tuple(blind))
 
 
 def _overlap(
@@ -186,7 +180,7 @@ def _overlap(
     cut = [shorten(way, metres, own, demands) for way in whole]
     if cut != [shorten(way, metres, (), {}) for way in whole]:
         message = f"the overlap of {route.name} is cut short where it meets the route's own track or points"
-        problems.warn(signal.place, message, "set the overlap that you want under 'routes'")
+        problems.add(Hazard(signal.place, message, "set the overlap that you want under 'routes'"))
     if not any(cut):
         return None
     ways = tuple(dict.fromkeys(cut))

@@ -6,7 +6,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from stallverk.documents import BadValue, Text
+from stallverk.documents import BadValue, Text, check_name
 from stallverk.documents.shapes import (
     BOOLEAN,
     DURATION,
@@ -53,6 +53,17 @@ def _flank(text: Text) -> bool:
     return text.lower() in _ON
 
 
+def _route_key(text: Text) -> Text:
+    try:
+        check_name(text.replace("*", "_").replace("?", "_"))
+    except BadValue as error:
+        if "*" not in text and "?" not in text:
+            raise
+        hint = "write a name, with * for any characters and ? for one"
+        raise BadValue(f"bad pattern '{text}'", hint) from error
+    return text
+
+
 LENGTH = Scalar("a length in metres", _metres)
 POSITION = choice("plus", "minus")
 _OVERLAP = Scalar("none, full or a length", _overlap)
@@ -73,6 +84,11 @@ class PieceSpec(Record):
     xy: list[float] = key(
         ListOf(number(-1e7, 1e7)), "Where its middle is drawn: x right, y down.", factory=list
     )
+
+
+@dataclass(kw_only=True)
+class TrackSpec(PieceSpec):
+    one_way: str = key(choice("a-b", "b-a"), "The only direction in which trains run on it.", "")
 
 
 @dataclass(kw_only=True)
@@ -189,7 +205,9 @@ _POINTS = MapOf(RecordOf(PointSpec), listable=True)
 
 @dataclass(kw_only=True)
 class LayoutSpec(Record):
-    tracks: dict[Text, PieceSpec] = key(_PIECES, "Plain track, with ends a and b.", factory=dict)
+    tracks: dict[Text, TrackSpec] = key(
+        MapOf(RecordOf(TrackSpec), listable=True), "Plain track, with ends a and b.", factory=dict
+    )
     points: dict[Text, PointSpec] = key(_POINTS, "Points, with ends toe, plus and minus.", factory=dict)
     derailers: dict[Text, PointSpec] = key(_POINTS, "Ends a and b. Plus is on the rail.", factory=dict)
     crossings: dict[Text, PieceSpec] = key(_PIECES, "Diamonds: a1 leads to b1, a2 to b2.", factory=dict)
@@ -205,7 +223,9 @@ class LayoutSpec(Record):
         MapOf(RecordOf(AreaSpec, short="sections")), "Free-shunting areas.", factory=dict
     )
     routes: dict[Text, RouteSpec] = key(
-        MapOf(RecordOf(RouteSpec)), "Exceptions, by derived name.", factory=dict
+        MapOf(RecordOf(RouteSpec), keys=Scalar("a name or a pattern", _route_key)),
+        "Exceptions, by derived name or by a pattern such as A-Y*.",
+        factory=dict,
     )
     line_blocks: dict[Text, LineBlockSpec] = key(
         MapOf(RecordOf(LineBlockSpec, short="at")), "Line block towards neighbours.", factory=dict

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from stallverk.documents import Place, Problems, Text
 
 from .graph import BUFFER, LINE, WAYS, Piece, PieceKind, TrackEnd
-from .syntax import LayoutSpec, PieceSpec, PointSpec, SlipSpec
+from .syntax import LayoutSpec, PieceSpec, PointSpec, SlipSpec, TrackSpec
 
 # A slip as its parts: the ends that the user joins, and the joins inside it. The machines are a and b.
 _SLIP_ENDS = {
@@ -30,7 +31,7 @@ class TrackReader:
         self._names: dict[str, Place] = {}
         self.ends: dict[str, TrackEnd] = {}
 
-        kinds: dict[PieceKind, dict[Text, PieceSpec] | dict[Text, PointSpec]] = {
+        kinds: dict[PieceKind, Mapping[Text, PieceSpec]] = {
             "track": spec.tracks,
             "point": spec.points,
             "derailer": spec.derailers,
@@ -82,6 +83,7 @@ class TrackReader:
             unit=(str(name),) if kind in ("point", "derailer") else (),
             detection=spec.detection,
             speed=spec.speed,
+            one_way=spec.one_way[-1:] if isinstance(spec, TrackSpec) else "",
         )
 
     def _slip(self, name: Text, spec: SlipSpec) -> None:

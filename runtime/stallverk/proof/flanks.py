@@ -1,8 +1,9 @@
 """Whether anything can run into the side of a way.
 
 From each unused side of a piece there must be empty track up to a signal at stop, a buffer, a line
-end, or a point that leads movements off. A point that could lead them off must do so, unless the way,
-its overlap or another of its flanks needs that point the other way.
+end, one-way track that leads away, a derailer, or a point that leads movements off. A point that could
+lead them off must do so, unless the way, its overlap or another of its flanks needs that point the other
+way. A point that would take a derailer off the rail for that purpose alone is no protection.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from stallverk.circuits import Expr, all_of, any_of
 from stallverk.layout import WAYS, Layout, Leg, Signal, TrackEnd, opposite
 
 from .model import ProofModel
-from .ways import Way
+from .ways import Way, positions
 
 
 class FlankEvidence(NamedTuple):
@@ -36,6 +37,8 @@ class Flanks:
         self._own = {layout.section_behind(way.start.at), *way.sections}
         self._sides = [end for leg in way.legs for end in _unused(leg)]
         self._needs = set(way.needs)
+        lying = positions(way.legs) | way.declared_points
+        self._at_minus = {m for name in lying if lying[name] == "minus" for m in layout.pieces[name].unit}
         # Each point that is passed by uncovers more, which can be needed both ways in their turn.
         while more := self._wanted() - self._needs:
             self._needs |= more
@@ -47,13 +50,9 @@ class Flanks:
     def beside(self, leg: Leg) -> Expr:
         evidence = self._evidence
         reached = self._reach(_unused(leg))
-        # A vehicle that a point leads off may stand in that point's section.
-        led_off: dict[str, list[Expr]] = {}
+        by_section: dict[str, list[list[Leg]]] = {}
         for ways in reached.values():
-            side = _leading_off(ways)
-            led_off.setdefault(ways[0].piece.section, []).append(
-                bool(side) and evidence.lies(ways[0].piece.name, side)
-            )
+            by_section.setdefault(ways[0].piece.section, []).append(ways)
         found: dict[TrackEnd, Expr] = {}
 
         def protected(end: TrackEnd) -> Expr:
@@ -63,24 +62,42 @@ class Flanks:
             if end not in found:
                 found[end] = True  # a loop lets nothing in
                 ways = reached[end]
-                piece, side = ways[0].piece, _leading_off(ways)
-                means = [evidence.lies(piece.name, side)] if side else []
-                if not self._must_lead_off(ways):
-                    empty = any_of(
-                        [piece.section in self._own, evidence.empty(piece.section), *led_off[piece.section]]
-                    )
+                piece, side = ways[0].piece, self._leading_off(ways)
+                # That a point leads off from its other leg is no excuse for a vehicle on this one.
+                excuses = [w for w in by_section[piece.section] if w is ways or w[0].piece is not piece]
+                empty = any_of(
+                    [piece.section in self._own, evidence.empty(piece.section), *map(self._kept_off, excuses)]
+                )
+                # A derailer does nothing about a vehicle that is on it, or past it.
+                means = [all_of([evidence.lies(piece.name, side), empty]) if side else _leads_away(ways)]
+                if not self._must_lead_off(ways) and not _leads_away(ways):
                     means.append(all_of([empty, *(protected(way.far_end) for way in ways)]))
                 found[end] = self._model.shared(any_of(means))
             return found[end]
 
         return all_of(map(protected, _unused(leg)))
 
+    def _kept_off(self, ways: list[Leg]) -> Expr:
+        """Whether a vehicle in this piece's section can be one that the piece keeps from the way."""
+        piece, side = ways[0].piece, self._leading_off(ways)
+        if not side:
+            return _leads_away(ways)
+        behind = [way.piece.section for way in self._layout.ways_on(ways[0].far_end)]
+        return (piece.kind == "point" or piece.section in behind) and self._evidence.lies(piece.name, side)
+
+    def _leading_off(self, ways: list[Leg]) -> str:
+        """The position in which a piece lets nothing out by the side that these ways enter; empty if none."""
+        piece = ways[0].piece
+        side = opposite(ways[0].position) if piece.moves and len(ways) == 1 else ""
+        has_derailer = any(self._layout.pieces[mate].kind == "derailer" for mate in piece.unit)
+        return "" if side == "minus" and has_derailer and piece.name not in self._at_minus else side
+
     def _wanted(self) -> set[tuple[str, str]]:
-        found = [ways for ways in self._reach(self._sides).values() if _leading_off(ways)]
-        return {(mate, _leading_off(ways)) for ways in found for mate in ways[0].piece.unit}
+        found = [ways for ways in self._reach(self._sides).values() if self._leading_off(ways)]
+        return {(mate, self._leading_off(ways)) for ways in found for mate in ways[0].piece.unit}
 
     def _must_lead_off(self, ways: list[Leg]) -> bool:
-        return bool(_leading_off(ways)) and (ways[0].piece.name, ways[0].position) not in self._needs
+        return bool(self._leading_off(ways)) and (ways[0].piece.name, ways[0].position) not in self._needs
 
     def _beyond(self, end: TrackEnd) -> TrackEnd | None:
         joined = self._layout.joins[end]
@@ -98,7 +115,8 @@ class Flanks:
         for end in waiting:
             if end not in reached and self._beyond(end) and not self._guard(end):
                 ways = reached[end] = self._layout.ways_on(end)
-                waiting += [] if self._must_lead_off(ways) else [way.far_end for way in ways]
+                if not self._must_lead_off(ways) and not _leads_away(ways):
+                    waiting += [way.far_end for way in ways]
         return reached
 
 
@@ -108,6 +126,6 @@ def _unused(leg: Leg) -> list[TrackEnd]:
     ]
 
 
-def _leading_off(ways: list[Leg]) -> str:
-    """The position in which a piece lets nothing out by the side that these ways enter; empty if none."""
-    return opposite(ways[0].position) if ways[0].piece.moves and len(ways) == 1 else ""
+def _leads_away(ways: list[Leg]) -> bool:
+    """Whether these ways enter one-way track in its direction, so that no train comes out of it."""
+    return ways[0].piece.one_way == ways[0].exit

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from stallverk.circuits import evaluate, negate
-from stallverk.layout import Layout, Route
+from stallverk.layout import Hazard, Layout, Route
 from stallverk.station import Station
 
 from .checker import CheckerError, ModelChecker
@@ -64,7 +64,10 @@ class Proof:
         wanted = [
             p for p in every if not only or any(t == p.kind or (t not in KINDS and t in p.name) for t in only)
         ]
-        self.report = ProofReport({each: PropertyResult(each, "undecided", _STILL_OPEN) for each in wanted})
+        self.report = ProofReport(
+            {each: PropertyResult(each, "undecided", _STILL_OPEN) for each in wanted},
+            [str(warning) for warning in station.warnings if isinstance(warning, Hazard)],
+        )
         if buttons := dict.fromkeys(name.rpartition(".")[2] for name in station.network.emergency_buttons):
             self.report.left_out.append(
                 f"emergency commands, which are taken never to be given: {', '.join(buttons)}"

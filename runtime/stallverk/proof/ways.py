@@ -83,12 +83,19 @@ def find_ways(layout: Layout, routes: Sequence[Route]) -> list[Way]:
     ways = []
     for (name, shunting), found in walks.items():
         for legs in found:
-            if legs and _ends(layout, legs[-1].far_end, shunting):
+            is_allowed = shunting or _with_the_traffic(layout, layout.signals[name], legs)
+            if legs and is_allowed and _ends(layout, legs[-1].far_end, shunting):
                 last = _stopping(layout, legs[-1].far_end, shunting)
                 way = Way(layout.signals[name], shunting, legs, last, named.get((name, shunting, legs)))
                 onward = walks[last.name, False] if last and not shunting else []
                 ways.append(_with_overlaps(layout, way, onward))
     return ways
+
+
+def _with_the_traffic(layout: Layout, start: Signal, legs: Legs) -> bool:
+    """Whether a train leaves all one-way track by the end that it should. An overrun need not."""
+    exits = [start.at, *(leg.far_end for leg in legs)]
+    return all(layout.pieces[end.piece].one_way in ("", end.side) for end in exits)
 
 
 def _stopping(layout: Layout, end: TrackEnd, shunting: bool) -> Signal | None:

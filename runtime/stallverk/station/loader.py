@@ -6,13 +6,13 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from stallverk.circuits import FORMULA, Compiler, Formula
+from stallverk.circuits import FORMULA, Compiler, Formula, Relay
 from stallverk.circuits.library import collect_groups, read_circuits
 from stallverk.circuits.syntax import Circuits, GroupFile
 from stallverk.documents import DocumentError, Problems, Text, find
 from stallverk.documents.memory import without_collection
 from stallverk.documents.shapes import DURATION, TEXT, MapOf, RecordOf, key
-from stallverk.layout import Layout, Route, derive_routes, read_layout
+from stallverk.layout import Layout, Route, check_layout, derive_routes, read_layout
 from stallverk.layout.syntax import LayoutSpec
 from stallverk.signalling import check_replacements, field_equipment, standard_groups, wire_interlocking
 from stallverk.signalling.line_block.wiring import LineBlockWiring, post_equipment, wire_block_post
@@ -21,10 +21,12 @@ from stallverk.signalling.section.wiring import await_sweeps
 from stallverk.system.units import MILLISECOND, SECOND
 
 from .equipment import FieldSpec, describe_equipment
+from .hand_written import describe_conditions, written_relays
 from .lines import LineSpec, join_stations, read_members
 from .model import Station
 from .post import PostSpec, post_plan
 from .provenance import digest_of
+from .stale_inputs import check_conditions
 
 __all__ = ["STATION_FILE", "Station", "load", "read_station"]
 
@@ -83,6 +85,7 @@ def read_station(path: Path, problems: Problems, *, in_line: bool = False) -> St
 
     own_groups = collect_groups(file, path, problems)
     groups = standard_groups() if file.layout or file.block_post else {}
+    replaced = tuple(str(group) for group in own_groups if group in groups)
     groups.update(own_groups.items())
     compiler = Compiler(groups, file.scan, problems, is_reserved)
     layout, routes = _derive(file.layout, problems) if file.layout else (None, ())
@@ -109,9 +112,27 @@ def read_station(path: Path, problems: Problems, *, in_line: bool = False) -> St
         file.field or FieldSpec(place=file.place, places={}), network, plan, equipped, groups, problems
     )
     check_replacements(own_groups, compiler.wired, (network, equipment.network), layout, routes, problems)
+    written: dict[str, Relay] = {}
+    if file.conditions and (layout or file.block_post) and not problems.error_count:
+        written = written_relays(file, network)
+        problems.add(*check_conditions(file.conditions, written, network))
+    conditions = tuple(describe_conditions(file.conditions, written)) if layout else ()
     warnings = tuple(problem for problem in problems if problem.is_warning)
     source = digest_of(dict.fromkeys(each.place.source.text for each in [file, *own_groups.values()]))
-    return Station(name, description, path, network, warnings, layout, plan, routes, equipment, source=source)
+    return Station(
+        name,
+        description,
+        path,
+        network,
+        warnings,
+        layout,
+        plan,
+        routes,
+        equipment,
+        source=source,
+        conditions=conditions,
+        replaced_groups=replaced,
+    )
 
 
 def _line(file: StationFile, name: str, path: Path, problems: Problems) -> Station:
@@ -140,4 +161,7 @@ def _derive(spec: LayoutSpec, problems: Problems) -> tuple[Layout | None, tuple[
         routes = derive_routes(layout, problems) if problems.error_count == before else ()
     except DocumentError as error:
         problems.add(*error.problems)
-    return (None, ()) if problems.error_count > before else (layout, routes)
+    if problems.error_count > before:
+        return None, ()
+    problems.add(*check_layout(layout, routes))
+    return layout, routes

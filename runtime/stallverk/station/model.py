@@ -8,7 +8,7 @@ from pathlib import Path
 
 from stallverk.circuits import Network
 from stallverk.documents import Problem
-from stallverk.layout import Layout, Route
+from stallverk.layout import Condition, Layout, Route
 from stallverk.signalling import (
     ELEMENT_KINDS,
     STATION,
@@ -45,6 +45,9 @@ class Station:
     equipment: Equipment
     #: A digest of the text of its files.
     source: str = field(default="", kw_only=True)
+    #: What it adds by hand to a layout's logic.
+    conditions: tuple[Condition, ...] = field(default=(), kw_only=True)
+    replaced_groups: tuple[str, ...] = field(default=(), kw_only=True)
 
     @cached_property
     def provenance(self) -> Provenance:
