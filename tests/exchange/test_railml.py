@@ -21,19 +21,6 @@ from support.railml import (
 )
 
 
-@pytest.fixture
-def imported(tmp_path):
-    """The station that a railML text gives, and the report on one line."""
-
-    def imported(text):
-        (tmp_path / "in.xml").write_bytes(text if isinstance(text, bytes) else text.encode())
-        result = import_railml(tmp_path / "in.xml", tmp_path / "out.yaml")
-        (tmp_path / "out.yaml").write_text(result.text, encoding="utf-8")
-        return stallverk.load(tmp_path / "out.yaml"), " ".join(result.report.split())
-
-    return imported
-
-
 def ways(station):
     return {(r.start.name, r.end_signal.name) for r in station.routes if r.end_signal}
 
@@ -49,7 +36,13 @@ def test_a_loop_has_its_routes_with_or_without_detectors(imported, detected):
     }
     assert sum(piece.length or 0 for piece in station.layout.pieces.values()) == 3010
     assert ("there is no train detection" in report) is not detected
-    assert "1 speedChange" in report
+    assert "highest of its speeds throughout: 1 speedChange" in report
+    assert sorted(name for name, signal in station.layout.signals.items() if signal.greens == 2) == [
+        "A",
+        "B",
+        "N2",
+        "P2",
+    ]
     assert not station.warnings
 
 

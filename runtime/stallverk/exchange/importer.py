@@ -9,6 +9,7 @@ from __future__ import annotations
 import tempfile
 import textwrap
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from . import railml2, railml3
 from .declared_routes import compare_routes
 from .naming import ImportNames
 from .notes import ImportNotes
+from .roads import find_roads
 from .sections import find_sections
 from .segmentation import SegmentedTrack, cut
 from .survey import XY, Survey, SurveyPart
@@ -55,13 +57,17 @@ def import_railml(path: Path, station: Path) -> ImportResult:
     root = read_xml(path, _PARTS, MOST_PARTS, "tracks, points and signals")
     plan, notes, places = _drawn_plan(root)
     sections = find_sections(plan, root.all("tvdSection"), notes)
+    roads = find_roads(plan, sections, notes)
 
-    plain, alternatives = False, None
+    def written(with_two_greens: Collection[str] = ()) -> str:
+        lines = station_lines(printable(station.stem), plan, names, places, alternatives, with_two_greens)
+        return "".join(f"{line}\n" for line in lines)
+
+    plain = False
+    alternatives: int | None = None
     while True:
-        names = ImportNames(plan, sections, plain)
-        body = "".join(
-            f"{line}\n" for line in station_lines(printable(station.stem), plan, names, places, alternatives)
-        )
+        names = ImportNames(plan, sections, roads, plain)
+        body = written()
         routes, problems = _load(body, station)
         errors = [problem.message for problem in problems if not problem.is_warning]
         if alternatives is None and any(f"more than {MOST_PATHS} ways" in error for error in errors):
@@ -71,6 +77,9 @@ def import_railml(path: Path, station: Path) -> ImportResult:
             plain = True
         else:
             break
+    if diverging := dict.fromkeys(r.start.name for r in routes if r.kind == "train" and r.greens > 1):
+        notes.guessed("signals with a route over a point at minus have two greens", *diverging)
+        body = written(diverging)
     if names.parted:
         notes.changed("declared sections that are parted", *names.parted)
     if names.changes:
@@ -80,9 +89,10 @@ def import_railml(path: Path, station: Path) -> ImportResult:
     heading = [f"Imported from {printable(path.name)}. Check it against the station's drawings.", "", *report]
     comments = "".join(f"# {line}".rstrip() + "\n" for line in heading) + "\n"
     text = comments + body
-    if problems:
+    if problems or diverging:
         problems = _load(text, station)[1]  # with the line numbers of the whole file
-    counts = _counts(plan) | {"section": len(sections), "route": len(routes)}
+    counts = _counts(plan) | ({"level crossing": len(roads)} if roads else {})
+    counts |= {"section": len(sections), "route": len(routes)}
     return ImportResult(text, "\n".join(report), counts, problems)
 
 

@@ -8,11 +8,12 @@ from collections.abc import Iterable, Sequence
 
 from stallverk.documents.values import KEYWORDS
 
+from .roads import ImportedRoad
 from .sections import Section
 from .segmentation import SegmentedTrack
 from .survey import Origin, SurveyPart, TrackMark
 
-_RESERVED = KEYWORDS | {"line", "buffer", "station", "runtime", "self", "previous", "null"}
+_RESERVED = KEYWORDS | {"line", "buffer", "station", "runtime", "self", "previous", "null", "none"}
 _LONGEST = 24
 
 
@@ -24,7 +25,9 @@ class ImportNames:
     With `plain`, names have only letters, digits and `_`, and so cannot run into a generated one.
     """
 
-    def __init__(self, plan: SegmentedTrack, sections: Sequence[Section], plain: bool) -> None:
+    def __init__(
+        self, plan: SegmentedTrack, sections: Sequence[Section], roads: Sequence[ImportedRoad], plain: bool
+    ) -> None:
         self._unusable = re.compile(r"\W+" if plain else r"[^\w.+-]+")
         self._taken = set(_RESERVED)
         self._numbers: Counter[str] = Counter()
@@ -33,6 +36,7 @@ class ImportNames:
         self.signals: dict[TrackMark, str] = {}
         self.pieces: dict[SurveyPart, str] = {}
         self.sections: dict[SurveyPart, str] = {}
+        self.roads: dict[ImportedRoad, str] = {}
 
         marks = [mark for mark, _ in plan.signals]
         preferred = self._preferred_names(mark.origin for mark in marks)
@@ -44,6 +48,9 @@ class ImportNames:
             machines = "abx" if piece.kind in ("double", "single") else ""
             self.pieces[piece] = self._noted(piece.origin, self._claim(preferred[piece.origin], machines))
         self._name_track([piece for piece in plan.pieces if piece.kind == "track"], sections)
+        preferred = self._preferred_names(road.origin for road in roads)
+        for road in roads:
+            self.roads[road] = self._noted(road.origin, self._claim(preferred[road.origin]))
 
     def _name_track(self, tracks: Sequence[SurveyPart], sections: Sequence[Section]) -> None:
         preferred = self._preferred_names(section.origin for section in sections if section.origin)

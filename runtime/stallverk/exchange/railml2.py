@@ -22,6 +22,7 @@ from .xml_tree import XmlElement
 READ = {
     *("trackBegin", "trackEnd", "switch", "crossing", "signal", "derailer"),
     *("trainDetector", "trackCircuitBorder", "infrastructureVisualizations", "additionalName"),
+    *("levelCrossing", "speedChange"),
 }
 OPENED = {"infrastructure", "track", "trackTopology"}
 
@@ -29,6 +30,7 @@ _KINDS = {"main": "main", "combined": "main", "distant": "distant", "shunting": 
 _CROSSINGS = {"doubleSwitchCrossing": "double", "simpleSwitchCrossing": "single"}
 _BOARDS = ("speed", "levelCrossing", "milepost", "braking", "catenary", "trainRadio", "line")
 _SHAPING = ("trackBegin", "trackEnd", "switch", "crossing")
+_PASSIVE = ("none", "unprotected", "passive")
 _TRUE, _FALSE = ("true", "1"), ("false", "0")
 
 
@@ -60,6 +62,8 @@ class _Railml2Reader:
     def read(self) -> None:
         read = [self._track(track) for track in self._tracks]
         self._connect()
+        if count := sum(1 for track in self._tracks for _ in track.all("speedChange")):
+            self._notes.changed("a track has the highest of its speeds throughout", f"{count} speedChange")
         for track, stops in read:
             # Of two switches at one place, the one that gathers tracks comes before the one that parts them.
             self._survey.divide(track, sorted(stops, key=lambda s: (s.position, s.high.side != "toe")))
@@ -99,8 +103,26 @@ class _Railml2Reader:
             else:
                 track.marks.append(TrackMark("detector", origin, position))
             placed.append((position, inner))
+        self._roads(element, track, start)
+        for change in element.all("speedChange"):
+            if change["vMax"].lower() != "end":
+                self._survey.add_speed(track, _speed(change), Origin.of(change))
         track.course = self._course(sorted(placed, key=lambda entry: entry[0]))
         return track, stops
+
+    def _roads(self, element: XmlElement, track: SurveyPart, start: float) -> None:
+        # A board for a level crossing has a child of the same name.
+        boards = {child for signal in element.all("signal") for child in signal.children}
+        for road in (road for road in element.all("levelCrossing") if road not in boards):
+            origin, given, protection = Origin.of(road), road.number("pos"), road["protection"].lower()
+            if protection in _PASSIVE:
+                self._notes.left_out("level crossings with no barriers or lights", str(origin))
+                continue
+            position = self._survey.on_track(track, None if given is None else given - start, origin)
+            if position is not None:
+                if "barrier" not in protection:
+                    self._notes.guessed("level crossings have barriers", str(origin))
+                track.marks.append(TrackMark("road", origin, position, lights="light" in protection))
 
     def _end(self, element: XmlElement, port: PartEnd) -> None:
         self._ends[element["id"]] = port
@@ -246,6 +268,13 @@ class _Railml2Reader:
                 self._notes.left_out(
                     "connections to something that is missing or taken", str(Origin.of(connection))
                 )
+
+
+def _speed(change: XmlElement) -> float | None:
+    try:
+        return float(change["vMax"].replace(",", "."))
+    except ValueError:
+        return None
 
 
 def _geo(element: XmlElement) -> XY | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
 from stallverk.layout import BUFFER, LINE
@@ -25,7 +26,7 @@ from .xml_tree import XmlElement
 READ = {
     *("netElement", "netRelation", "network", "track", "switchIS", "crossing", "bufferStop", "border"),
     *("signalIS", "derailerIS", "trainDetectionElement", "signalIL", "switchIL", "derailerIL"),
-    *("infrastructureVisualizations", "visualizations", "positioning"),
+    *("infrastructureVisualizations", "visualizations", "positioning", "levelCrossingIS", "speedSection"),
 }
 OPENED = {"infrastructure", "common", "interlocking", "assetsForIL", "assetsForInterlocking"}
 
@@ -66,6 +67,8 @@ class _Railml3Reader:
             self._signal(element)
         for element in self._root.all("trainDetectionElement"):
             self._detection(element)
+        self._roads()
+        self._speeds()
         stops: defaultdict[SurveyPart, list[InlinePart]] = defaultdict(list)
         for element in self._root.all("derailerIS"):
             if spot := self._spot(element):
@@ -223,13 +226,20 @@ class _Railml3Reader:
                     )
                     survey.join(port, LINE)
 
+    def _spots(self, element: XmlElement) -> list[XmlElement]:
+        return [spot for spot in element.all("spotLocation") if spot["netElementRef"] in self._tracks]
+
+    def _stretches(self, element: XmlElement) -> list[XmlElement]:
+        return [e for e in element.all("associatedNetElement") if e["netElementRef"] in self._tracks]
+
     def _spot(self, element: XmlElement) -> tuple[SurveyPart, float, str] | None:
         """The track, the position on it and the direction."""
-        origin = Origin.of(element)
-        spot = next((s for s in element.all("spotLocation") if s["netElementRef"] in self._tracks), None)
-        if spot is None:
-            self._notes.left_out("things that are on no track", str(origin))
+        if not (spots := self._spots(element)):
+            self._notes.left_out("things that are on no track", str(Origin.of(element)))
             return None
+        return self._locate(spots[0], Origin.of(element))
+
+    def _locate(self, spot: XmlElement, origin: Origin) -> tuple[SurveyPart, float, str] | None:
         track = self._tracks[spot["netElementRef"]]
         position, share = spot.number("pos"), spot.number("intrinsicCoord")
         linear, (first, last) = spot.child("linearCoordinate"), self._measures.get(track, (0, 0))
@@ -257,9 +267,52 @@ class _Railml3Reader:
                 self._notes.changed("virtual signals have lamps", str(origin))
             self._survey.add_signal(spot[0], TrackMark(_KINDS[function or "main"], origin, spot[1]), spot[2])
 
+    def _roads(self) -> None:
+        """A road over several tracks has a location on each, or a child for each."""
+        roads = list(self._root.all("levelCrossingIS"))
+        by_id = {road["id"]: road for road in roads if road["id"]}
+        parents = {
+            road: by_id.get(road["belongsToParent"] or road.of("belongsToParent"), road) for road in roads
+        }
+        has_children = {parent for road, parent in parents.items() if parent is not road}
+        for road, whole in parents.items():
+            origin = Origin.of(whole)
+            protection = road.child("protection") or whole.child("protection")
+            given = protection.attributes if protection else {}
+            if given.get("hasActiveProtection") in ("false", "0"):
+                self._notes.left_out("level crossings with no barriers or lights", str(origin))
+                continue
+            places = [spot[:2] for each in self._spots(road) if (spot := self._locate(each, origin))]
+            for stretch in () if places else self._stretches(road):
+                track = self._tracks[stretch["netElementRef"]]
+                places.append((track, sum(_limits(track, stretch)) / 2))
+            if not places and road not in has_children:
+                self._notes.left_out("level crossings that are on no track", str(origin))
+            elif places and given.get("barriers", "none") == "none":
+                self._notes.guessed("level crossings have barriers", str(origin))
+            for track, position in places:
+                track.marks.append(
+                    TrackMark("road", origin, position, lights=given.get("lights", "none") != "none")
+                )
+
+    def _speeds(self) -> None:
+        sections = list(self._root.all("speedSection"))
+        for section in sections:
+            origin, covered = Origin.of(section), self._stretches(section)
+            if not covered:
+                self._notes.left_out("things that are on no track", str(origin))
+            for stretch in covered:
+                self._survey.add_speed(
+                    self._tracks[stretch["netElementRef"]], section.number("maxSpeed"), origin
+                )
+        if sections:
+            self._notes.changed(
+                "a track has the highest of its speeds throughout", f"{len(sections)} speedSection"
+            )
+
     def _detection(self, element: XmlElement) -> None:
         origin = Origin.of(element)
-        covered = [e for e in element.all("associatedNetElement") if e["netElementRef"] in self._tracks]
+        covered = self._stretches(element)
         if "learancePoint" in element["type"]:
             self._notes.left_out("clearance points", str(origin))
         elif not covered:
@@ -273,10 +326,7 @@ class _Railml3Reader:
         limits: list[tuple[SurveyPart, float, PartEnd | None]] = []
         for stretch in covered:
             track = self._tracks[stretch["netElementRef"]]
-            for word, whole in (("Begin", 0), ("End", 1)):
-                share, at = stretch.number(f"intrinsicCoord{word}"), stretch.number(f"pos{word}")
-                at = (whole if share is None else share) * track.length if at is None else at
-                at = min(max(at, 0), track.length)
+            for at in _limits(track, stretch):
                 limits.append(
                     (track, at, None if 0 < at < track.length else PartEnd(track, "b" if at else "a"))
                 )
@@ -286,6 +336,14 @@ class _Railml3Reader:
                 track.marks.append(TrackMark("detector", origin, at))
         track, at, _ = limits[0]
         track.marks.append(TrackMark("circuit", origin, (at + limits[1][1]) / 2))
+
+
+def _limits(track: SurveyPart, stretch: XmlElement) -> Iterator[float]:
+    """Where on a track a stretch begins and ends."""
+    for word, whole in (("Begin", 0), ("End", 1)):
+        share, at = stretch.number(f"intrinsicCoord{word}"), stretch.number(f"pos{word}")
+        at = (whole if share is None else share) * track.length if at is None else at
+        yield min(max(at, 0), track.length)
 
 
 def _xy(element: XmlElement) -> XY:

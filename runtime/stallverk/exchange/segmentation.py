@@ -39,6 +39,7 @@ class SegmentedTrack:
     signals: list[tuple[TrackMark, PartEnd]] = field(default_factory=list)
     end_ids: dict[PartEnd, str] = field(default_factory=dict)
     circuits: dict[SurveyPart, Origin] = field(default_factory=dict)
+    roads: list[tuple[TrackMark, SurveyPart]] = field(default_factory=list)
 
     def join(self, one: PartEnd | str, other: PartEnd | str) -> None:
         for end, partner in ((one, other), (other, one)):
@@ -146,9 +147,18 @@ class _RunCutter:
             at = (lows if mark.forward else highs)[index_of[mark.position]]
             assert isinstance(at, PartEnd)
             plan.signals.append((mark, at))
+        self._lay_on(pieces, bounds)
+
+    def _lay_on(self, pieces: list[SurveyPart], bounds: list[float]) -> None:
+        """Give each track circuit and each road the piece that it is on."""
         for mark in self._whole.marks:
-            if mark.kind == "circuit" and pieces:
-                plan.circuits[pieces[bisect(bounds, mark.position, 1, len(pieces)) - 1]] = mark.origin
+            piece = pieces[bisect(bounds, mark.position, 1, len(pieces)) - 1] if pieces else None
+            if mark.kind == "circuit" and piece:
+                self._plan.circuits[piece] = mark.origin
+            elif mark.kind == "road" and piece:
+                self._plan.roads.append((mark, piece))
+            elif mark.kind == "road":
+                self._notes.left_out("level crossings where there is no plain track", str(mark.origin))
 
     def _approach(self, end: PartEnd | str, position: float, forward: bool) -> PartEnd:
         """A track for the train that waits at a signal at the very end of the file's track."""
@@ -169,7 +179,9 @@ class _RunCutter:
         _, longest = max(covered, key=lambda s: min(high, s[0] + s[1].length) - max(low, s[0]))
         is_measured = all(track.is_measured for _, track in covered)
         xy = self._whole.drawn_at((low + high) / 2) if all(track.course for _, track in covered) else None
-        return SurveyPart("track", longest.origin, high - low, is_measured, xy=xy)
+        speeds = [track.speed for _, track in covered if track.speed]
+        speed = max(speeds) if len(speeds) == len(covered) else None
+        return SurveyPart("track", longest.origin, high - low, is_measured, xy=xy, speed=speed)
 
     def _snapped(self, position: float, places: list[float], reach: float) -> float:
         index = bisect(places, position)
@@ -191,7 +203,7 @@ class _RunCutter:
     def _posts(self) -> list[TrackMark]:
         """The signals, with those on one post taken as one."""
         posts: list[TrackMark] = []
-        marks = [mark for mark in self._whole.marks if mark.kind not in ("detector", "circuit")]
+        marks = [mark for mark in self._whole.marks if mark.kind not in ("detector", "circuit", "road")]
         for mark in sorted(marks, key=lambda mark: (mark.forward, mark.position)):
             last = posts[-1] if posts else None
             if not last or last.forward != mark.forward or mark.position - last.position > _ONE_POST:

@@ -55,7 +55,7 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class TrackMark:
-    """A detector, or a signal of a layout's kind. `forward` is towards the end b."""
+    """A detector, a road, or a signal of a layout's kind. `forward` is towards the end b."""
 
     kind: str
     origin: Origin
@@ -64,6 +64,8 @@ class TrackMark:
     announces: bool = False
     # The ids of the other signals on its post.
     absorbed: tuple[str, ...] = ()
+    # Whether a road has lights.
+    lights: bool = False
 
 
 @dataclass(eq=False)
@@ -81,6 +83,8 @@ class SurveyPart:
     course: list[tuple[float, XY]] = field(default_factory=list)
     xy: XY | None = None
     by_hand: bool = False
+    # The highest that the file gives anywhere on it, in km/h.
+    speed: float | None = None
     # What the file calls the positions of a point, such as left: plus.
     positions: dict[str, str] = field(default_factory=dict)
 
@@ -156,6 +160,12 @@ class Survey:
             self.notes.guessed("signals with no direction face the way their track runs", str(mark.origin))
         for forward in ways.get(direction, [True]):
             track.marks.append(replace(mark, origin=replace(mark.origin), forward=forward))
+
+    def add_speed(self, track: SurveyPart, speed: float | None, origin: Origin) -> None:
+        if speed is None or not 1 <= speed <= 500:
+            self.notes.left_out("speeds that are not from 1 to 500 km/h", str(origin))
+        else:
+            track.speed = max(speed, track.speed or 0)
 
     def divide(self, track: SurveyPart, stops: Sequence[InlinePart]) -> None:
         """Put parts into a track whose ends are joined already. The stops are in order."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from stallverk.documents import as_yaml, printable
 
@@ -55,6 +55,7 @@ def station_lines(
     names: ImportNames,
     places: Mapping[SurveyPart, XY],
     alternatives: int | None,
+    with_two_greens: Collection[str] = (),
 ) -> Iterator[str]:
     yield from ("format: 1", f"name: {as_yaml(name)}", "", "layout:")
     for key, kinds in _KEYS.items():
@@ -76,7 +77,13 @@ def station_lines(
         yield "  signals:"
     for mark, at in plan.signals:
         keys = {"at": end(at), "kind": "" if mark.kind == "main" else mark.kind}
+        keys["greens"] = "2" * (names.signals[mark] in with_two_greens)
         yield _entry(names.signals[mark], keys | {"announces": "true" * mark.announces}, mark.origin)
+    if names.roads:
+        yield "  level_crossings:"
+    for road, own in names.roads.items():
+        tracks = ", ".join(as_yaml(names.pieces[piece]) for piece in road.pieces)
+        yield _entry(own, {"tracks": f"[{tracks}]", "lights": "true" * road.lights}, road.origin)
     if alternatives is not None:
         yield f"  rules: {{alternatives: {alternatives}}}"
 
@@ -88,6 +95,7 @@ def _piece(piece: SurveyPart, names: ImportNames, xy: XY | None) -> str:
         "kind": "single" if piece.kind == "single" else "",
         "section": "" if section == name else as_yaml(section),
         "length": _number(min(max(piece.length, 0.1), _LONGEST)) if has_length else "",
+        "speed": _number(piece.speed) if piece.speed else "",
         "drive": "hand" if piece.by_hand else "",
         "xy": f"[{_number(xy[0])}, {_number(xy[1])}]" if xy else "",
     }
