@@ -107,7 +107,7 @@ def test_a_replaced_group_is_named_once(diff):
 
 
 def test_one_route_fewer_in_a_large_station_is_a_local_change(diff):
-    text, listed = diff(LARGE, LARGE.replace("    A-Y2.b: *no", "    A-Y2.b: *no\n    D4-Y1.b-shunt: *no"))
+    text, listed = diff(LARGE, LARGE.replace("  routes:\n", "  routes:\n    D4-Y1.b-shunt: {forbid: true}\n"))
     assert "removed route D4-Y1.b-shunt" in text
     assert "queue" not in text
     assert "D4-Y2.b-shunt" in listed

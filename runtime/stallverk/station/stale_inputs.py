@@ -41,16 +41,16 @@ def check_conditions(
     claimed = {name: formula for name, formula in conditions.items() if name not in written}
     if not claimed:
         return
-    cone = _Cone(claimed, written, network)
+    feeds = _ConditionFeeds(claimed, written, network)
     devices: defaultdict[str, list[str]] = defaultdict(list)
     for name in network.inputs:
         devices[name.rpartition(".")[0] or name].append(name)
     for inputs in devices.values():
-        effects = cone.after_death_of(inputs)
-        for name in cone.conditions_reading(effects):
+        effects = feeds.after_death_of(inputs)
+        for name in feeds.conditions_reading(effects):
             formula = claimed[name]
             if _effect(formula.expr, effects).may_rise:
-                culprit = next((each for each in inputs if cone.reads(each)), inputs[0])
+                culprit = next((each for each in inputs if feeds.reads(each)), inputs[0])
                 yield Hazard(
                     formula.text.place,
                     f"the condition on {name} can be met because the device of {culprit} has died: "
@@ -60,7 +60,7 @@ def check_conditions(
                 break
 
 
-class _Cone:
+class _ConditionFeeds:
     """The relays through which inputs reach the conditions, in scan order."""
 
     def __init__(
