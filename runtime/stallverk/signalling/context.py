@@ -8,8 +8,8 @@ from functools import cached_property
 
 from stallverk.circuits import Expr, all_of, any_of
 from stallverk.layout import LINE, Layout, Overlap, Route, TrackEnd, points_of, sections_of
+from stallverk.layout.conflicts import conflicts
 from stallverk.layout.rear import Berth, berths
-from stallverk.layout.table import conflicts
 
 from .contacts import each
 from .route.contacts import lock
