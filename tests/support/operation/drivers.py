@@ -6,6 +6,7 @@
 - A train may stop anywhere and go on, except in its last section, where it is taken to have arrived.
 - A driver overruns only by less than the overlap, after running the whole route without a check.
 - A train that has overrun does not move again, and there is no free shunting.
+- In a hand-written station nothing tells what is locked, so all its trains run the same way.
 
 In return, no point may move between a train that has passed a signal and its next one.
 """
@@ -55,6 +56,7 @@ class Drivers:
         self._shift, self._chance, self._plan = shift, shift.chance, shift.plan
         self._journeys = {}
         self._is_finished = False
+        self._entry = None
         self._free_aspects = [f"{s.name}.unused" for s in self._plan.signals.values() if s.governs_shunting]
         shift.observers.append(self._observe)
 
@@ -74,6 +76,9 @@ class Drivers:
         end = self._chance.choice([*self._plan.line_ends.values()] or [None])
         if end is None:
             return
+        if not shift.station.layout and shift.trains:
+            end = self._entry
+        self._entry = end
         legs = self._plan.ways_in(end)[:1]
         if not obeys(train, self._plan.signal_at.get(legs[0].far_end)):
             legs += way_from(shift, legs[0].far_end, train)[0]
@@ -103,9 +108,7 @@ class Drivers:
             return False
         if any(piece.kind != "track" or piece.name in roads for piece in pieces):
             return False
-        if not shift.station.layout:  # nothing tells what is locked
-            return not any(train.moving or train.held for train in shift.trains)
-        return all(
+        return not shift.station.layout or all(
             shift.sim[f"{s}.vacated"] and not shift.sim[f"{s}.routed"] and not shift.sim[f"{s}.overlapped"]
             for s in sections
         )
@@ -122,6 +125,8 @@ class Drivers:
 
     def _may_turn(self, train):
         if train.moving or train.held or train.stretches[-1].end - train.head > ROUNDING:
+            return False
+        if not self._shift.station.layout:
             return False
         legs = [stretch.leg for stretch in train.stretches]
         tail_end, *under = [TrackEnd(leg.piece.name, leg.entry) for leg in legs]

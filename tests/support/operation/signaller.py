@@ -38,7 +38,7 @@ def ordinary_buttons(station):
     return [
         button
         for button in station.network.buttons
-        if command_of(button) not in ("release", "reset") and not command_of(button).startswith("emergency")
+        if command_of(button) not in ("release", "reset") and "emergency" not in button
     ]
 
 
