@@ -182,3 +182,14 @@ def test_a_mistake_in_a_line_block_is_named_with_its_place(write, keys, old, new
     with pytest.raises(stallverk.DocumentError, match=r"\.yaml:\d+:\d+") as raised:
         loop_with(write, keys, LOOP.replace(old, new) if old else LOOP)
     assert message in str(raised.value)
+
+
+@pytest.mark.parametrize("section", ["West.Line", "P1.West"])
+def test_a_loss_of_shunt_on_the_line_lets_no_train_follow(section):
+    sim = stallverk.Simulation(stallverk.load("line-block-2c"), field=True, warm=True)
+    sim[f"{section}.clear"] = False
+    sim.advance(10)
+    sim[f"{section}.clear"] = True
+    assert not sim.run(19 * 10**8, lambda: sim["West.block.permits"])
+    sim.advance(5)
+    assert sim["West.block.permits"]

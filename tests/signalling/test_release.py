@@ -239,3 +239,35 @@ def test_approach_locking_cancels_at_once_if_no_train_can_have_seen_the_signal(
     sim.advance(5)
     sim.press("A.cancel")
     assert sim["A-E1.busy"] != is_prompt
+
+
+def test_a_slow_dip_waits_for_a_train_within_braking_distance_too(running):
+    layout = chains("line V W X Y Z line", tracks={"W": {"length": 60}}, signals={"A": "W.b"})
+    sim = running(layout)
+    sim.press("A-Z.b.set")
+    sim["V.clear"] = False
+    dip(sim, "XY", "XY", 5, 5)
+    assert sim["A-Z.b.intact"]
+
+
+@pytest.mark.parametrize("section", ["T101", "1", "T102"])
+def test_a_loss_of_shunt_under_a_vehicle_that_had_no_route_lets_nothing_in(running, section):
+    sim = running(LOOP)
+    sim[f"{section}.clear"] = False
+    sim.advance(3)
+    sim[f"{section}.clear"] = True
+    sim.press(
+        "A-E1.set", "101.minus" if section == "T101" else "102.minus" if section == "T102" else "A-E1.set"
+    )
+    assert (sim["A-E1.busy"], sim["101.moving"], sim["102.moving"]) == (False, False, False)
+
+
+def test_a_signal_that_waits_for_its_overlap_does_not_clear_on_a_loss_of_shunt(running):
+    sim = running(LOOP)
+    sim.press("A-E2.set")
+    sim["T102.clear"] = False
+    sim.advance(10)
+    sim["T102.clear"] = True
+    assert not sim.run(19 * 10**8, lambda: sim["A.proceed"])
+    sim.advance(0.2)
+    assert sim["A.proceed"]

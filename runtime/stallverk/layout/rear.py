@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .graph import BUFFER, LINE, Layout, Leg, Signal, TrackEnd
 from .paths import MOST_PATHS, Path, points_of, sections_of, splits_pair
-from .times import SIGHTING, braking_distance, line_speed
+from .times import SIGHTING, USUAL_SPEED, braking_distance, line_speed
 
 
 class Berth(NamedTuple):
@@ -43,6 +43,18 @@ def _berth(path: Path) -> Berth | None:
     far = sections_of(path[first:])
     near = tuple(section for section in sections_of(path[:first]) if section not in far)
     return Berth(points_of(path), near, far)
+
+
+def braking_sections(layout: Layout, signal: Signal) -> tuple[str, ...]:
+    """The sections behind a signal from which a train may be unable to stop at it."""
+    back = layout.ways_in(signal.at)
+    waiting = [(leg, braking_distance(line_speed(layout, back) or USUAL_SPEED)) for leg in back]
+    furthest: dict[Leg, float] = {}
+    for leg, left in waiting:
+        if left > furthest.get(leg, 0):
+            furthest[leg] = left
+            waiting += [(way, left - (leg.piece.length or 0)) for way in layout.ways_on(leg.far_end)]
+    return sections_of(furthest)
 
 
 def approach_sections(layout: Layout, signal: Signal) -> tuple[str, ...] | None:

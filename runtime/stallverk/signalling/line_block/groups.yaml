@@ -187,6 +187,20 @@ groups:
     inputs:
       clear: {description: track circuit clear, up: is clear, down: is occupied}
 
+  post-shunt-guard:
+    description: A short loss of shunt must not hide a train. One that was seen to go on past the post is not waited for.
+    parameters:
+      other: The post's other section.
+    relays:
+      dwelt: {coil: self.clear.valid and not self.clear, pick_delay: 2s}
+      vacated: {coil: self.clear, pick_delay: 2s}
+      gone_on: >-
+        other.clear.valid and not other.clear
+        and (other_was_clear and not self.clear or gone_on and (self.clear or not was_clear))
+      was_clear: self.clear
+      other_was_clear: other.clear
+      standing: {coil: (dwelt or standing) and not vacated and not gone_on, up: has not been clear for long enough}
+
   field-post-signal:
     relays:
       green1.alight: {coil: self.proceed, pick_delay: 50ms}

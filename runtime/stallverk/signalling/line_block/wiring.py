@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import permutations
 
 from stallverk.circuits import (
     Compiler,
@@ -27,6 +28,7 @@ from stallverk.documents import Problems, Text
 from stallverk.layout import Layout, LineBlock, Route, Signal, sections_of
 
 from ..contacts import each
+from ..section.contacts import unoccupied
 from ..signal.contacts import main_aspects
 
 #: The type of the two ends of a block post.
@@ -46,7 +48,7 @@ def _wire(compiler: Compiler, block: LineBlock, group: str, **arguments: Argumen
 
 
 def _receive(compiler: Compiler, block: LineBlock, listening: Expr, scan: int) -> None:
-    clear = all_of(each(block.sections, "clear"))
+    clear = all_of(unoccupied(block.sections))
     _wire(
         compiler,
         block,
@@ -220,8 +222,9 @@ def _shows_no_false_aspect(signal: Signal) -> Expr:
 def wire_block_post(plan: Layout, compiler: Compiler, scan: int) -> None:
     """Wire a post's two ends and signals. The entry signal of each end leads to the other end."""
     one, two = plan.line_blocks.values()
-    for section in plan.sections:
+    for section, other in permutations(plan.sections):
         compiler.wire("post-section", section, f"section {section}", {}, plan.place)
+        compiler.wire("post-shunt-guard", section, f"section {section}", {"other": other}, plan.place)
     for ahead, behind in ((one, two), (two, one)):
         _receive(compiler, ahead, f"{ahead.entry}.idle", scan)
         arguments = {"ahead": ahead.name, "section": ahead.sections[-1]}

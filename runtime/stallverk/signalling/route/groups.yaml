@@ -187,7 +187,7 @@ groups:
     parameters:
       first: The route's groups at its first section.
       section: That section.
-      present: The train is detected further on.
+      present: The train has been detected further on for the release delay.
       lingering: It is, or was within the release delay.
       gone: It has left by the far end.
     relays:
@@ -196,11 +196,17 @@ groups:
       imagined: due and not real and not lingering
 
   route-train-behind:
-    description: A vehicle that has stayed before the signal may be the train that saw proceed, and gets time to stop.
-    parameters: [first, behind, answering, release_time]
+    description: A vehicle that is still before the signal may be the train that saw proceed, and gets time to stop.
+    parameters:
+      first: The route's groups at its first section.
+      behind: The section before the signal.
+      rear_clear: All track within braking distance of the signal is clear.
+      answering: Its signals' devices acknowledge writes.
+      release_time: How long a train that saw proceed needs to stop.
     relays:
-      none_behind: first.reached and (behind.clear or none_behind)
-      waited: {coil: first.reached and not none_behind and answering, pick_delay: release_time}
+      crossed: first.reached and (self.across and behind.clear or crossed)
+      none_behind: crossed or rear_clear
+      waited: {coil: first.reached and not crossed and answering, pick_delay: release_time}
 
   route-wagons:
     description: Vehicles stood in a shunt route's last section when it was set. They do not hold it.
@@ -278,6 +284,7 @@ groups:
       swung: An onward route moves the overlap in this scan. The signal clears again when that is done.
       spent: A movement has entered.
       automatic: The signal works by itself.
+      doubtful: A section that it depends on may only seem clear, by a loss of shunt.
     relays:
       flank_protected: flanks
       safe: >-
@@ -288,7 +295,7 @@ groups:
           (self.granted or self.renewed or wanted and not spent and (safe or swung or not lit))
           and self.intact and not self.cancelling and signal.ready and not self.urgent
         down: has no command to clear its signal
-      lit: wanted and safe and (lit or self.quiet or not automatic)
+      lit: wanted and safe and (lit or self.quiet or not automatic and not doubtful)
 
   route-on-sight:
     description: It is locked for a train that is talked past its signal.

@@ -25,6 +25,8 @@ def wire_proving(context: WiringContext, route: Route) -> None:
     dwarfs = route.dwarfs_passed(layout)
     clear = all_of(each(route.sections, "clear") if is_train else map(context.known, route.sections))
     points = all_of([detected_at_rest(route.points.items()), berth_proved(context, route)])
+    legs = [*route.path, *(leg for way in (route.overlap.ways if route.overlap else ()) for leg in way)]
+    needed_clear = dict.fromkeys([*sections_of(legs), *(p.name for p in route.protections("section"))])
     beyond: list[Expr] = each((dwarf.name for dwarf in dwarfs), "ready")
     if route.overlap:
         beyond.append(f"{context.overlaps[route.overlap][0]}.proved")
@@ -41,6 +43,7 @@ def wire_proving(context: WiringContext, route: Route) -> None:
         flanks=_flanks(route, route.sections),
         barriers=_barriers(layout, route.path),
         automatic=context.automatic(route),
+        doubtful=any_of(all_of([f"{s}.standing", f"{s}.clear"]) for s in needed_clear),
         beyond=all_of(beyond),
         swung=f"{route.to}.train_granted" if route.overlap else False,
         spent=negate(clear)

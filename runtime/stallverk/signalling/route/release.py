@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from stallverk.circuits import Expr, all_of, any_of, negate
 from stallverk.layout import BUFFER, Route
-from stallverk.layout.rear import approach_sections
+from stallverk.layout.rear import approach_sections, braking_sections
 from stallverk.layout.times import (
     USUAL_SPEED,
     arrival_time,
@@ -136,9 +136,9 @@ class RouteRelease:
         layout, name, first = self._layout, self._name, self._steps[0]
         further = list(zip(self._sections[1:], each(self._steps[1:], "reached"), strict=True))
         # Track without detection only echoes its neighbour.
-        present = [all_of([r, f"{s}.occupied"]) for s, r in further if layout.detection(s) != "none"]
+        present = [all_of([r, f"{s}.dwelt"]) for s, r in further if layout.detection(s) != "none"]
         if self._beyond and layout.detection(self._beyond) != "none":
-            present.append(f"{name}.beyond")
+            present.append(all_of([f"{name}.beyond", f"{self._beyond}.dwelt"]))
         self._groups.add(
             Stage.LOCK,
             "route-first-section",
@@ -150,11 +150,13 @@ class RouteRelease:
         )
         if not self._is_train:
             return f"{name}.real"
+        rear = (s for s in braking_sections(layout, self._route.start) if s not in self._sections)
         self._groups.add(
             Stage.LOCK,
             "route-train-behind",
             first=first,
             behind=self._behind,
+            rear_clear=all_of(each(rear, "vacated")),
             answering=self._answering,
             release_time=cancellation_time(layout, self._route),
         )

@@ -22,5 +22,5 @@ class SectionContacts(Contacts):
 
 
 def unoccupied(sections: Iterable[str]) -> list[Expr]:
-    """The terms for: they are clear, and that is no loss of shunt under a train that had a route there."""
+    """The terms for: they are clear, and that is no loss of shunt under a vehicle."""
     return [term for section in sections for term in (f"{section}.clear", negate(f"{section}.standing"))]

@@ -89,8 +89,11 @@ groups:
       by_overlaps: The overlaps that lie over it.
       by_flanks: The locks whose flank protection needs it clear.
     relays:
-      # A route may release with its train still here. A short loss of shunt must not then hide it.
-      standing: {pick: routed and not self.clear, drop: self.vacated, up: has not been clear for long enough}
+      # A short loss of shunt must not hide a vehicle: one that had a route here, or was more than a flicker.
+      standing:
+        pick: routed and not self.clear or self.dwelt
+        drop: self.vacated
+        up: has not been clear for long enough
       routed: {coil: by_routes, up: is locked in a route}
       overlapped: {coil: by_overlaps, up: is locked in an overlap}
       guarded: {coil: by_flanks, up: is kept clear for the flank of a route}
