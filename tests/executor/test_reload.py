@@ -95,7 +95,8 @@ def test_a_signal_is_added_and_removed_while_another_stays_at_proceed(busy):
     before = busy.up
     for text in (WITH_SIGNAL, WITH_SIGNAL, LOOP):
         done = busy.reload(text)
-        assert (done.returncode, done.stderr) == (0, "")
+        warned = "".join(f"{warning}\n" for warning in stallverk.load(busy.station).warnings)
+        assert (done.returncode, done.stderr) == (0, warned)
         assert "kept: 102.blocked, route A-E1, the overlap beyond E1" in done.stdout
         assert (busy.stays_at_proceed(), busy.up, busy.device.connections) == (True, before, 1)
     assert busy.device.values_of(busy.at("Out.proceed")) == [0]
