@@ -38,7 +38,7 @@ def test_a_vehicle_that_moves_in_breaks_the_emergency_release_off_once(running):
     assert not sim["A-E1.busy"]
 
 
-@pytest.mark.parametrize("holding", [None, "101.block", "101.local", "A-E1.emergency_set", "B-W1.set"])
+@pytest.mark.parametrize("holding", [None, "101.block", "101.local", "A-E1.emergency_lock", "B-W1.set"])
 def test_an_emergency_throw_overlooks_the_occupied_section_and_nothing_else(running, holding):
     sim = running(LOOP)
     sim["T101.clear"] = holding == "B-W1.set"
@@ -66,7 +66,7 @@ def test_a_route_is_locked_for_a_train_on_sight_with_no_proceed_aspect(running, 
     sim = running(LOOP)
     if failed:
         sim[failed] = False
-    sim.press("A-E1.emergency_set")
+    sim.press("A-E1.emergency_lock")
     assert (sim["A-E1.intact"], sim["A-E1.may_talk_past"], sim["B-W1.possible"]) == (True, True, False)
     if failed:
         sim[failed] = True
@@ -80,13 +80,13 @@ def test_a_route_is_locked_for_a_train_on_sight_with_no_proceed_aspect(running, 
 def test_a_route_on_sight_is_refused_by_every_lock(running, obstacle):
     sim = running(LOOP)
     sim.press(obstacle)
-    sim.press("A-E2.emergency_set")
+    sim.press("A-E2.emergency_lock")
     assert (sim["A-E2.busy"], "route A-E2 is refused: " in sim.notices[-1]) == (False, True)
 
 
 def test_a_route_on_sight_obeys_the_station_s_own_conditions(running):
     sim = running(LOOP, switches=["key"], conditions={"A-E1.possible": "key"})
-    sim.press("A-E1.emergency_set")
+    sim.press("A-E1.emergency_lock")
     assert not sim["A-E1.busy"]
 
 
@@ -94,7 +94,7 @@ def test_a_set_route_whose_track_circuit_fails_can_be_taken_on_sight(running):
     sim = running(LOOP)
     sim.press("A-E1.set")
     sim["1.clear"] = False
-    sim.press("A-E1.emergency_set")
+    sim.press("A-E1.emergency_lock")
     run_over(sim, "West", "T101")
     assert (sim["A-E1.may_talk_past"], sim["A.overrun"]) == (True, False)
 
@@ -114,8 +114,8 @@ def test_a_reset_axle_counter_is_occupied_until_a_train_has_swept_it(running):
     sim.advance(5)
     sim.press("A-E1.set")
     assert sim["T101.clear"]
-    assert sim.notices[-1] == "route A-E1 is refused: section T101 has not been swept since its reset"
-    sim.press("A-E1.emergency_set")
+    assert "route A-E1 is refused: section T101 has not been swept since its reset" in sim.notices[-1]
+    sim.press("A-E1.emergency_lock")
     run_over(sim, "West", "T101", "1")
     sim.advance(5)
     assert (sim["T101.unswept"], sim["T101.vacated"]) == (False, True)

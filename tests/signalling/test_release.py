@@ -78,7 +78,7 @@ def test_wagons_that_stood_there_do_not_hold_a_cancelled_shunt_route(running):
     assert not sim["D-S.b-shunt.busy"]
 
 
-@pytest.mark.parametrize("sections", [(), ("West", "T101"), ("West", "T101", "1")])
+@pytest.mark.parametrize("sections", [("West",), ("West", "T101"), ("West", "T101", "1")])
 def test_withdrawing_a_stored_route_spares_the_running_one(running, sections):
     sim = running(LOOP)
     sim.press("A-E1.set")
@@ -88,6 +88,14 @@ def test_withdrawing_a_stored_route_spares_the_running_one(running, sections):
     assert (sim["A-E2.stored"], sim["A-E1.busy"], sim["A-E1.cancelling"]) == (False, True, False)
     sim.press("A.cancel")
     assert sim["A-E1.cancelling"]
+
+
+def test_a_route_that_no_train_uses_is_cancelled_with_the_stored_one(running):
+    sim = running(LOOP)
+    sim.press("A-E1.set")
+    sim.press("A-E2.store")
+    sim.press("A.cancel")
+    assert (sim["A-E2.stored"], sim["A-E1.cancelling"]) == (False, True)
 
 
 def dip(sim, drops, picks, stagger, length):

@@ -3,12 +3,12 @@ description: With T101 failed, a train is taken into track 2 by emergency comman
 steps:
   - never: A.proceed
   - set: {T101.clear: false}
-  - press: A-E2.emergency_set
+  - press: A-E2.emergency_lock
   - expect_notice: "route A-E2 is refused: section T101 is occupied"
   - press: 101.emergency_minus
   - expect: 101.detected_minus
     within: 5s
-  - press: A-E2.emergency_set
+  - press: A-E2.emergency_lock
   - expect_panel: {Routes/A-E2/OnSight: true}
     within: 5s
   - press: 101.emergency_plus

@@ -25,6 +25,7 @@ class RouteContacts(Contacts):
     store = Contact(optional=True)
     asked = Contact(optional=True)
     wanted = Contact(optional=True)
+    in_use = Contact()
     on_sight = Contact()
     may_talk_past = Contact()
     forced = Contact(countdown="Emergency release of {}")

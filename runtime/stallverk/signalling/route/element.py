@@ -54,8 +54,11 @@ class RouteKind(ElementKind):
             "releasing",
             "release_refused",
         ),
-        "EmergencySet": CommandRule(
-            "emergency_set", "Lock it, with no proceed aspect, over occupied sections.", "on_sight", "refused"
+        "EmergencyLock": CommandRule(
+            "emergency_lock",
+            "Lock it, with no proceed aspect, over occupied sections.",
+            "on_sight",
+            "refused",
         ),
     }
 

@@ -5,10 +5,10 @@ groups:
     description: A request that overlooks occupied sections and silent signals, but no lock.
     parameters: [signal]
     buttons:
-      emergency_set: {description: lock it for a train that is talked past its signal, emergency: true}
+      emergency_lock: {description: lock it for a train that is talked past its signal, emergency: true}
     relays:
-      urged: emergency_set and not emergency_set_held
-      emergency_set_held: emergency_set
+      urged: emergency_lock and not emergency_lock_held
+      emergency_lock_held: emergency_lock
       urgent: >-
         (urged or urgent and (self.deferred or self.asked and self.possible and not self.granted))
         and not signal.cancelled
@@ -121,10 +121,17 @@ groups:
     relays:
       unseen: (unseen or not self.cleared) and vacated
 
+  route-use:
+    parameters:
+      empty: No vehicle is in what it still holds.
+      awaiting: It is whole, and a vehicle is within braking distance of its signal.
+    relays:
+      in_use: not empty or awaiting and self.cleared
+
   route-cancel:
     description: >-
-      The cancel button withdraws what is stored at the signal. With nothing stored it takes the route that
-      stands there, and failing that, those that earlier trains are in. Leftovers with no vehicle always go.
+      The cancel button takes every route from the signal, with one exception. It spares one that a train is
+      using if it can be meant for another: one that is stored, or one that was set behind that train.
     parameters:
       signal: The signal at its start.
       first: The lock of its first section.
@@ -141,7 +148,7 @@ groups:
     relays:
       called_off: >-
         self.busy and (withdrawn or signal.cancelled
-        and (empty and not first or not signal.stores and (first or not signal.starts)))
+        and (not self.in_use or not signal.stores and (first or not signal.starts)))
       prompt: called_off and empty and (not self.cleared or unseen and answering)
       cancelling:
         pick: called_off and not prompt or self.releasing

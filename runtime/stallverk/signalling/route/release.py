@@ -39,6 +39,8 @@ class RouteRelease:
         self._locks = {section: lock(route, section) for section in route.sections}
         self._behind = layout.section_behind(route.start.at)
         self._beyond = layout.section_beyond(route.end)
+        rear = (section for section in braking_sections(layout, route.start) if section not in route.sections)
+        self._rear_clear = all_of(each(rear, "vacated"))
         signals = [route.start, *route.dwarfs_passed(layout)]
         self._answering = all_of(f"{signal.name}.answering" for signal in signals)
 
@@ -76,6 +78,11 @@ class RouteRelease:
         holding: dict[str, Expr] = {**self._locks}
         if route.overlap:
             holding[self._sections[-1]] = any_of([holding[self._sections[-1]], f"{name}.overlap"])
+        empty = all_of(
+            any_of([negate(h), self._or_wagons(s, all_of(unoccupied([s])))]) for s, h in holding.items()
+        )
+        awaiting = all_of([self._locks[self._sections[0]], negate(self._rear_clear)])
+        self._groups.add(Stage.LOCK, "route-use", empty=empty, awaiting=awaiting)
         gives_way = bool(context.rivals(route))
         undone = all_of([f"{name}.going", "execute.path_failed", negate(f"{name}.cleared")])
         self._groups.add(
@@ -83,9 +90,7 @@ class RouteRelease:
             "route-cancel",
             signal=route.start.name,
             first=self._locks[self._sections[0]],
-            empty=all_of(
-                any_of([negate(h), self._or_wagons(s, all_of(unoccupied([s])))]) for s, h in holding.items()
-            ),
+            empty=empty,
             stirred=any_of(all_of([held, f"{s}.standing", f"{s}.clear"]) for s, held in locks),
             answering=self._answering,
             automatic=not gives_way and context.automatic(route),
@@ -150,13 +155,12 @@ class RouteRelease:
         )
         if not self._is_train:
             return f"{name}.real"
-        rear = (s for s in braking_sections(layout, self._route.start) if s not in self._sections)
         self._groups.add(
             Stage.LOCK,
             "route-train-behind",
             first=first,
             behind=self._behind,
-            rear_clear=all_of(each(rear, "vacated")),
+            rear_clear=self._rear_clear,
             answering=self._answering,
             release_time=cancellation_time(layout, self._route),
         )
