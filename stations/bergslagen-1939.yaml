@@ -576,6 +576,17 @@ plan:
     V1: R1
     V2: R2
     V3: R3
+  rules: {overlap: none}
+
+operating_rules:
+  the yard is outside the interlocking:
+    reason: A train is admitted at caution only as far as the ladder, where the shunters take over.
+    stops: [5.plus, 15.plus]
+  no emergency release under a train:
+    reason: The time relay frees the routes of its end wherever their trains are, so the signaller waits until those have stopped.
+    assume: >-
+      not (S.emergency.done and (train.past.A or train.past.D1 or train.past.D2 or train.past.D3 or train.past.D4)
+      or N.emergency.done and (train.past.B or train.past.D11 or train.past.D12 or train.past.D13 or train.past.D14))
 
 field:
   relays:

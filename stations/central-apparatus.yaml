@@ -188,6 +188,20 @@ plan:
     C2: {at: 2E.b}
     D1: {at: 1W.a}
     D2: {at: 2W.a}
+  rules: {overlap: 80}
+
+operating_rules:
+  an entry's key stays locked until the train has stopped:
+    reason: The route is free once the train is wholly on its track, with hand points and the overlap still ahead of it.
+    assume: (a.K15 or not train.past.A) and (b.K15 or not train.past.B)
+  no emergency release under a train:
+    reason: The time switch frees every route wherever its train is, so the signaller waits until that has stopped.
+    assume: >-
+      not emergency.done
+      or not (train.past.A or train.past.B or train.past.C1 or train.past.C2 or train.past.D1 or train.past.D2)
+  the station is staffed:
+    reason: Unattended, the main track is signalled both ways, and only the dispatchers keep trains apart.
+    assume: not unattended
 
 field:
   relays:

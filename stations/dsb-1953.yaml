@@ -68,6 +68,19 @@ plan:
   signals:
     A: {at: West.b}
     B: {at: East.a}
+  rules: {overlap: 60, flank: none}
+
+operating_rules:
+  trains stop in the station:
+    reason: There are no exit signals. A train leaves by order, unless its entry signal has let it run through.
+    stops: [1.a, 1.b, 2.a, 2.b]
+  no emergency release under a train:
+    reason: The time relay frees the route wherever its train is, so the signaller waits until that has stopped.
+    assume: not (A.emergency.done and train.past.A or B.emergency.done and train.past.B)
+weaknesses:
+  the overlap is not timed:
+    reason: The far point is free as soon as the train is wholly on its track.
+    properties: [a train signalled at * keeps its overlap, a train signalled at * has no overlap swung just ahead of it]
 
 field:
   relays:

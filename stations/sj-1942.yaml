@@ -163,13 +163,52 @@ plan:
     RailB.b: East.a
     East.b: line
   signals:
-    A: {at: West.b}
-    B: {at: East.a}
+    A: {at: West.b, greens: 2}
+    B: {at: East.a, greens: 2}
+  routes:
+    A-3.toe: {points: {Sp: plus}}
+    B-Loop.a: {points: {Sp: plus}}
+  rules: {flank: none}
+
+operating_rules:
+  trains stop in the station:
+    reason: There are no exit signals, so a train leaves by order, once the signaller has laid its way.
+    stops: [Main.a, Main.b, Loop.a, 3.toe]
+  the signaller looks first:
+    reason: The platform tracks have no track circuits, and only opposing trains on the main track are barred.
+    properties:
+      - no train from A runs into one from A in section Main
+      - no train from B runs into one from B in section Main
+      - no train from * in section Loop
+      - no train from * in section 3
+  the route key stays locked until the train has stopped:
+    reason: The route is free once the train is past the first point, with the far point and the siding still ahead of it.
+    assume: K15 or not (train.past.A or train.past.B)
+  K13 is for an empty station:
+    reason: It releases at once, and also lifts the bar on the main track.
+    assume: not K13 or not (train.before.A or train.before.B or train.past.A or train.past.B or train.in.Main)
+  the station is staffed:
+    reason: Unattended, both signals show proceed, and only the dispatchers keep trains apart.
+    assume: not unattended
+weaknesses:
+  shunting lifts the bar on the main track:
+    reason: Anything that runs over the exit point with K15 locked is taken for the train's departure.
+    assume: >-
+      not (train.in.Main and (blades.1.plus and previous(train.in.S1) and not train.in.S1 and not previous(train.past.A)
+      or blades.2.plus and previous(train.in.S2) and not train.in.S2 and not previous(train.past.B)))
+  a failed track circuit passes for the train:
+    reason: With axles on the release rail, any drop of the track relay releases the route.
+    assume: not (A.rail and not S1.clear.valid or B.rail and not S2.clear.valid)
+  the derailer's key is trapped by K15 alone:
+    reason: Unlocking K15 frees the key at once, although the route is still locked.
+    properties: derailer Sp is never unlocked while a signalled path needs it
 
 field:
   relays:
     go: true
-    derailer_key: true
+    # The key comes out of the derailer's lock only with the derailer on the rail.
+    derailer_key: Sp.at_plus
+    Sp.unlocked: not key_trapped
     1.crank_in: true
     2.crank_in: true
     3.secured: 3.at_plus and not 3.unlocked

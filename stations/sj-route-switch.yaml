@@ -458,6 +458,16 @@ plan:
     D3: {at: 3W.b, kind: dwarf}
   level_crossings:
     V: {tracks: [InE1, InE2]}
+  rules: {overlap: none}
+
+operating_rules:
+  no emergency release under a train:
+    reason: The time relay frees the routes of its line wherever their trains are, so the signaller waits until those have stopped.
+    assume: >-
+      not ((W1.emergency.done or W2.emergency.done)
+      and (train.past.A1 or train.past.A2 or train.past.M1 or train.past.M2 or train.past.M3 or train.past.U1 or train.past.U2)
+      or (E1.emergency.done or E2.emergency.done)
+      and (train.past.B1 or train.past.B2 or train.past.N1 or train.past.N2 or train.past.N3))
 
 field:
   relays:

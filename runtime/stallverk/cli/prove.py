@@ -38,10 +38,12 @@ def command(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
-    """Prove a station's invariants and its layout's safety, or show the steps that break them."""
+    """Prove a station's invariants and its safety on its track, or show the steps that break them."""
     import asyncio
     import json
+    import textwrap
     import time
+    from dataclasses import asdict
 
     from stallverk.proof import CheckerError, Proof
     from stallverk.proof.saving import save_scenarios
@@ -54,6 +56,8 @@ def command(
     loaded = load(station)
     proof = Proof(loaded, only or ())
     if not proof.report.results:
+        for warning in proof.report.warnings:
+            print(warning, file=sys.stderr)
         lack = "no property that --only selects" if only else "no invariants and no layout"
         refuse(f"there is nothing to prove: {loaded.name} has {lack}")
     try:
@@ -71,15 +75,15 @@ def command(
         head = {"format": 1, "station": loaded.name, "verdict": report.verdict, "seconds": seconds}
         print(
             json.dumps(
-                {**head, "warnings": report.warnings, "left_out": report.left_out, "properties": entries},
+                {**head, "warnings": report.warnings, **asdict(report.coverage), "properties": entries},
                 indent=2,
             )
         )
     else:
         for result in (*report.having("undecided"), *report.having("violated")):
             _print(result, saved.get(result.property))
-        for what in report.left_out:
-            print(f"{'left out':10} {what}")
+        for label, text in report.coverage.lines():
+            print(textwrap.fill(text, 110, initial_indent=f"{label:10} ", subsequent_indent=" " * 13))
         print(f"{loaded.name}: {_tally(report)} in {seconds} s")
     raise typer.Exit({"proved": 0, "violated": FAILED, "undecided": UNDECIDED}[report.verdict])
 

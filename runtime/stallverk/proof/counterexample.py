@@ -106,7 +106,9 @@ def _sentence(model: ProofModel, moment: ReplayStep, is_first: bool, notable: se
         done = ["cold start, with the field at rest"] if inputs else ["cold start"]
         changes = dict.fromkeys(inputs, False) | changes
         changes = {name: up for name, up in changes.items() if up != (name in model.resting)}
-    done += [_action(model, name, up) for name, up in changes.items() if name not in model.opposites]
+    done += filter(
+        None, (_action(model, name, up) for name, up in changes.items() if name not in model.delivered)
+    )
     seen = [
         f"{contact} {'picks' if up else 'drops'}"
         for contact, up in moment.moved.items()

@@ -10,14 +10,23 @@ from collections.abc import Iterable, Sequence
 
 from stallverk.circuits import Expr, all_of, any_of, negate
 from stallverk.layout import Layout, Route
-from stallverk.signalling import STATION_CONTACTS, AreaContacts, PointContacts, RouteContacts, lock
+from stallverk.signalling import (
+    STATION_CONTACTS,
+    AreaContacts,
+    PointContacts,
+    RouteContacts,
+    SectionContacts,
+    lock,
+)
 from stallverk.signalling.context import WiringContext
 from stallverk.signalling.route.contacts import overlap_way
 from stallverk.signalling.selection.contacts import LegContacts
 
+from .accidents import under_train
+from .facts import disturbed, holds_train, outlasts
 from .model import ProofModel, implies
 from .safety import Safety
-from .trains import TrainMarks, Trains, holds_train, lies, under_train
+from .trains import TrainMarks, Trains, lies
 from .ways import Way, positions, sections
 
 _STARTING = STATION_CONTACTS.starting
@@ -116,6 +125,7 @@ class Lemmas:
             else:
                 self._suggest(_none([*journey.marks, journey.lit]))
         for section in self._layout.sections:
+            self._track_circuit(section)
             self._suggest(_at_most_one([journey.ahead[place] for journey, place in trains.over[section]]))
             locks = [lock(route, section) for route in index.routes_over[section]]
             self._suggest(implies(_STARTING, _none(locks)))
@@ -137,17 +147,34 @@ class Lemmas:
         for area in self._layout.areas:
             self._suggest(implies(_STARTING, negate(AreaContacts(area).given)))
 
+    def _track_circuit(self, section: str) -> None:
+        own, train, wrong = SectionContacts(section), holds_train(section), disturbed(section)
+        self._suggest(implies(own.vacated, negate(train)))
+        self._suggest(implies(own.dwelt, all_of([train, own.standing])))
+        self._suggest(implies(all_of([wrong, train]), own.standing))
+        self._suggest(implies(outlasts(own.vacated, section), negate(train)))
+        self._suggest(implies(outlasts(own.dwelt, section), train))
+
     def _journey(self, journey: TrainMarks, route: Route) -> None:
-        way, own = journey.way, RouteContacts(route.name)
-        self._suggest(negate(journey.released_early))
+        way, own, has_dips = journey.way, RouteContacts(route.name), self._layout.rules.release_delay > 0
+        self._suggest(_none(journey.released_early))
+        behind = holds_train(self._layout.section_behind(way.start.at))
+        self._suggest(implies(journey.marks[0], _none([own.came, own.real])))
+        self._suggest(implies(all_of([journey.marks[0], own.approached]), behind))
+        self._suggest(implies(own.wanted, _none([own.across, own.approached, own.came, own.real])))
+        self._suggest(implies(journey.ahead[-1], negate(outlasts(own.stopped, way.sections[-1]))))
         self._suggest(implies(journey.marks[0], any_of([_STARTING, negate(own.unseen)])))
+        self._suggest(implies(_STARTING, _none([own.overlap])))
+        beyond = sections(way.overruns[0])[:1] if way.overruns else ()
+        self._suggest(implies(own.lit, _none(map(holds_train, [*way.sections, *beyond]))))
         for place, section in enumerate(way.sections):
             points = positions(tuple(leg for leg in way.legs if leg.piece.section == section))
             is_last = section == way.sections[-1]
             plain = all(leg.piece.kind == "track" for leg in way.legs if leg.piece.section == section)
             holding = journey.ahead[place] if is_last and plain else journey.within[place]
             self._suggest(implies(holding, any_of([_STARTING, all_of([lock(route, section), own.cleared])])))
-            self._suggest(implies(journey.ahead[place], _unreached(route, [section])))
+            if not has_dips:
+                self._suggest(implies(journey.ahead[place], _unreached(route, [section])))
             flank = {p.name: p.state for p in route.protections("point") if p.section == section}
             for needs in (points, flank):
                 self._suggest(implies(holding, all_of(lies(point, side) for point, side in needs.items())))
@@ -155,5 +182,4 @@ class Lemmas:
             prefix = self._index.overlaps[route.overlap][0]
             taken = any_of(overlap_way(prefix, number).taken for number in range(len(route.overlap.ways)))
             kept = any_of([_STARTING, all_of([own.overlap, own.cleared, taken])])
-            beyond = holds_train(sections(way.overruns[0])[0])
-            self._suggest(implies(journey.within[-1], all_of([kept, negate(beyond)])))
+            self._suggest(implies(journey.within[-1], all_of([kept, _none(map(holds_train, beyond))])))

@@ -7,7 +7,7 @@ It reads the station and never feeds it.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, get_args
 
@@ -34,6 +34,11 @@ class Property:
     blames: tuple[str, ...] = ()
     #: What a counterexample has come to, if the name does not make that plain.
     breach: str = ""
+    #: Another name by which it can be selected.
+    also_called: str = ""
+
+    def is_selected_by(self, text: str) -> bool:
+        return text == self.kind if text in KINDS else text in self.name or text in self.also_called
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,25 +79,48 @@ class ProofModel:
     resting: set[str] = field(default_factory=set)
     #: The observer's own terminals, and what to say when each goes true and when it goes false.
     choices: dict[str, tuple[str, str]] = field(default_factory=dict)
-    #: Inputs whose devices, while they answer, always deliver the opposite of a choice.
-    opposites: dict[str, str] = field(default_factory=dict)
+    #: By input: what its device delivers while it answers, in terms of choices.
+    delivered: dict[str, Expr] = field(default_factory=dict)
     #: The observer's contacts that no restart of the station touches.
     lasting: set[str] = field(default_factory=set)
+    #: The names that the observer has been given a meaning for, and the station's contacts behind each.
+    _defined: dict[str, Expr] = field(default_factory=dict)
+    _behind: dict[str, list[str]] = field(default_factory=dict)
     _rungs: dict[str, Rung] = field(default_factory=dict)
     _shared: dict[Expr, str] = field(default_factory=dict)
     _memories: dict[tuple[Expr, bool], str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.resting.update(map(valid, [*self.station.inputs, *self.station.outputs]))
-        self.assumptions += [self.watch(claim.expr) for claim in self.station.assumptions]
+        self.assumptions += [self.watch_station(claim.expr) for claim in self.station.assumptions]
+
+    def define(self, name: str, meaning: Expr) -> None:
+        """Give a name a meaning in the station's own contacts, whatever the station uses that name for."""
+        self._defined[name] = meaning if isinstance(meaning, bool) else self.watch_station(meaning)
+        self._behind[name] = list(contacts_of(meaning))
+
+    def is_defined(self, name: str) -> bool:
+        return name in self._defined
+
+    def meant(self, expr: Expr) -> Expr:
+        return substitute(expr, lambda name: self._defined.get(name, name)) if self._defined else expr
 
     def watch(self, feed: Expr, name: str = "") -> str:
         """Add a rung. One that is named may read itself, and outlives restarts."""
+        return self.watch_station(self.meant(feed), name)
+
+    def watch_station(self, feed: Expr, name: str = "") -> str:
+        """Likewise, with the station's names as it has them. The other `station` methods are alike."""
         contact = name or f"observer#{len(self._rungs)}"
         if name:
             self.lasting.add(name)
         lowered = substitute(feed, str, lambda term: self._remember(term, False))
         self._rungs[contact] = Rung(contact, lowered, retained=bool(name))
+        return contact
+
+    def timer(self, feed: Expr, delay: int) -> str:
+        contact = self.watch(feed)
+        self._rungs[contact] = replace(self._rungs[contact], pick_delay=delay)
         return contact
 
     def shared(self, expr: Expr) -> Expr:
@@ -103,6 +131,9 @@ class ProofModel:
 
     def before(self, term: Expr) -> str:
         """The term's value after the scan before. Unlike `previous(...)`, it outlives restarts."""
+        return self.before_in_station(self.meant(term))
+
+    def before_in_station(self, term: Expr) -> str:
         contact = self._remember(term, True)
         self.lasting.add(contact)
         return contact
@@ -110,13 +141,26 @@ class ProofModel:
     def _remember(self, term: Expr, lasting: bool) -> str:
         return self._memories.setdefault((term, lasting), f"memory#{len(self._memories)}")
 
-    def claim(self, name: str, kind: Kind, expr: Expr, blames: Iterable[str], breach: str = "") -> None:
+    def claim(
+        self,
+        name: str,
+        kind: Kind,
+        expr: Expr,
+        blames: Iterable[str],
+        breach: str = "",
+        also_called: str = "",
+    ) -> None:
         """Add a property. One that is true by its form alone says nothing, and is left out."""
-        if expr is not True:
-            self.properties.append(Property(name, kind, self.watch(expr), tuple(blames), breach))
+        if self.meant(expr) is not True:
+            behind = (contact for blamed in blames for contact in self._behind.get(blamed, [blamed]))
+            outputs = tuple(dict.fromkeys(contact for contact in behind if contact in self.station.outputs))
+            self.properties.append(Property(name, kind, self.watch(expr), outputs, breach, also_called))
 
     def assume(self, expr: Expr) -> None:
         self.assumptions.append(self.watch(expr))
+
+    def assume_of_station(self, expr: Expr) -> None:
+        self.assumptions.append(self.watch_station(expr))
 
     def suggest(self, lemma: Expr) -> None:
         """Add a lemma, unless it names a contact that does not exist, as with a user's own groups."""

@@ -160,13 +160,13 @@ class Prover:
     ) -> bool:
         """Whether the run breaks the property on the engine. If not, the timers in it become suspects."""
         model = self._model
-        resting = {translation.terminals[name] for name in model.resting - model.opposites.keys()}
+        resting = {translation.terminals[name] for name in model.resting - model.delivered.keys()}
         cone = translation.aig.cone([translation.broken(each.contact)])
         run = translation.scans(shorten(cone, translation.plain(frames), resting, self._deadline))
         replay = self._replay(each)
         if replay.play(run):
             # A refined run may disturb inputs only so that their timers need not be waited for.
-            free = [name for name in model.station.inputs if name not in model.opposites]
+            free = [name for name in model.station.inputs if name not in model.delivered]
             for name in free if translation.timing != Timing() else ():
                 simpler = [replace(s, true=s.true - {name} | model.resting & {name}) for s in run]
                 if simpler != run and (other := self._replay(each)).play(simpler):

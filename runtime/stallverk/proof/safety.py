@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import combinations
 from typing import NamedTuple
 
 from stallverk.circuits import Expr, Previous, all_of, any_of, negate
-from stallverk.layout import Layout, Piece, Signal
+from stallverk.layout import Piece, Signal
 from stallverk.layout.rear import berths
 from stallverk.signalling import STATION_CONTACTS, PointContacts, RouteContacts, SignalContacts
 from stallverk.signalling.level_crossing.contacts import LevelCrossingContacts
@@ -17,6 +17,7 @@ from stallverk.signalling.selection.contacts import EXECUTE_CONTACTS
 from .flanks import FlankEvidence, Flanks
 from .lineside import aspects, at_rest, clear, detected, drives, every_aspect, off, watch_aspects
 from .model import ProofModel, implies
+from .subject import Subject
 from .ways import Legs, Way, positions, sections, signals_passed
 
 
@@ -37,10 +38,11 @@ class _SectionUser(NamedTuple):
 class Safety:
     """Adds the properties of a layout's signals, sections and points to a model."""
 
-    def __init__(self, model: ProofModel, layout: Layout, ways: Sequence[Way]) -> None:
+    def __init__(self, model: ProofModel, subject: Subject) -> None:
         self._model = model
-        self._layout = layout
-        self._ways = ways
+        self._is_generated = subject.is_generated
+        self._layout = layout = subject.plan
+        self._ways = ways = subject.ways
         #: For each way, the contact that is up while its signal may be showing an aspect for it.
         self.lit: dict[Way, str] = {}
         #: For each signal, the contact that is up once a train route from it has been asked for.
@@ -102,7 +104,7 @@ class Safety:
 
     def _asked(self, signal: Signal) -> Expr:
         """Whether a train route from the signal has been asked for. Until then its overlap must not swing."""
-        if signal.kind == "block":
+        if signal.kind == "block" or not self._is_generated:
             return True
         if signal.name not in self.asked:
             routes = [w.route.name for w in self._ways if w.route and w.start is signal and not w.shunting]

@@ -16,7 +16,7 @@ def save_scenarios(report: ProofReport, folder: Path) -> dict[Property, Path]:
     """A scenario that cannot be saved gives a warning: the verdict stands without it."""
     saved = {}
     for result in report.results.values():
-        if result.counterexample:
+        if result.counterexample and result.counterexample.scenario:
             try:
                 saved[result.property] = _save(
                     result.counterexample.scenario.encode(), result.property.name, folder

@@ -1,4 +1,4 @@
-"""Trains on a layout, and the accidents that must not happen to them.
+"""Trains on a plan, and what is assumed of them.
 
 The checker chooses, in every scan, which sections hold a train. A train that has a signal's authority
 is a mark on a way: first before the signal, which it has seen at proceed, and then in the section that
@@ -9,22 +9,21 @@ model has two trains, and any greater number too. docs/proof.md states its assum
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from itertools import takewhile
 
-from stallverk.circuits import Expr, Previous, all_of, any_of, negate
-from stallverk.layout import WAYS, Layout, Piece
-from stallverk.layout.rear import approach_sections
+from stallverk.circuits import Expr, Relay, all_of, any_of, negate
+from stallverk.layout import WAYS, Piece, Signal
+from stallverk.layout.rear import approach_sections, braking_sections
 from stallverk.signalling import STATION_CONTACTS, RouteContacts, SectionContacts, SignalContacts
+from stallverk.station.declarations import blades, train_before, train_in, train_past
 
-from .flanks import FlankEvidence, Flanks
-from .lineside import aspects, detected, drives, every_aspect, held_while_stale, watch_aspects
+from .facts import add_disturbances, add_trains, holds_train
+from .lineside import aspects, detected, drives, held_while_stale, watch_aspects
 from .model import ProofModel, implies
-from .ways import Way, positions, sections
-
-
-def holds_train(section: str) -> str:
-    return f"train#{section}"
+from .subject import Subject
+from .ways import Way, sections
 
 
 def lies(point: str, side: str) -> str:
@@ -34,11 +33,6 @@ def lies(point: str, side: str) -> str:
 
 def driven(point: str) -> str:
     return f"driven#{point}"
-
-
-def under_train(point: str) -> str:
-    """A train has run onto the point on a signal's authority, and is not taken to have stopped."""
-    return f"under#{point}"
 
 
 @dataclass
@@ -54,55 +48,67 @@ class TrainMarks:
     #: The section is ahead of a train; and with `within`, ahead of it or under its front.
     ahead: list[Expr] = field(default_factory=list)
     within: list[Expr] = field(default_factory=list)
-    #: The start-up lock has run out, and a train that lost its route with the retained state has stopped.
+    #: Its trains stop wherever they are: by their own choice, or as the start-up lock runs out.
     halted: Expr = False
-    #: The manual release is running, and began or went on while the signal may have shown proceed.
-    released_early: Expr = False
+    #: For each release time: it is running, and began or went on while the signal may have shown proceed.
+    released_early: list[str] = field(default_factory=list)
 
 
 class Trains:
-    """Adds trains to a model, with what is assumed of them and what must not happen to them."""
+    """Adds trains to a model. No input shows a vehicle in the sections that are `unseen`."""
 
-    def __init__(self, model: ProofModel, layout: Layout, ways: Sequence[Way]) -> None:
-        self._model = model
-        self._layout = layout
+    def __init__(self, model: ProofModel, subject: Subject, unseen: Collection[str] = ()) -> None:
+        self._model, self._subject, self._plan = model, subject, subject.plan
+        self.unseen = unseen
+        self._add_sections()
         self.journeys = [
             TrainMarks(
                 way, [f"mark#{n}#{k}" for k in range(len(way.sections) + 1)], watch_aspects(model, way, n)[1]
             )
-            for n, way in enumerate(ways)
+            for n, way in enumerate(subject.ways)
             if not way.shunting
         ]
         #: By section: the journeys over it, each with the section's place in it.
         self.over: defaultdict[str, list[tuple[TrainMarks, int]]] = defaultdict(list)
-        for section in layout.sections:
-            self._detect_train(section)
-        for point in layout.points.values():
+        self._from: defaultdict[str, list[TrainMarks]] = defaultdict(list)
+        for point in self._plan.points.values():
             self._detect_point(point)
         for journey in self.journeys:
             self._enter(journey)
         for journey in self.journeys:
             self._move(journey)
-        for section in layout.sections:
+        for section in self._plan.sections:
             self._assume_arrivals(section)
+        for signal in self._plan.signal_at.values() if subject.station.declarations else ():
+            own = self.starting_at(signal)
+            model.define(train_before(signal.name), any_of(journey.marks[0] for journey in own))
+            model.define(
+                train_past(signal.name), any_of(mark for journey in own for mark in journey.marks[1:])
+            )
 
-    # How trains and points behave.
+    def starting_at(self, signal: Signal | None) -> list[TrainMarks]:
+        return self._from[signal.name] if signal else []
 
-    def _detect_train(self, section: str) -> None:
-        model, clear = self._model, SectionContacts(section).clear
-        if self._layout.detection(section) == "none":
-            model.watch(negate(clear), holds_train(section))
-        else:
-            model.choices[holds_train(section)] = f"a train enters {section}", f"{section} is left clear"
-            model.opposites[clear] = holds_train(section)
+    def _add_sections(self) -> None:
+        model, plan, subject = self._model, self._plan, self._subject
+        inferred = [s for s in plan.sections if subject.is_generated and plan.detection(s) == "none"]
+        for section in inferred:
+            model.define(
+                train_in(section), model.watch(negate(SectionContacts(section).clear), holds_train(section))
+            )
+        if subject.is_generated:
+            add_trains(model, (section for section in plan.sections if section not in inferred))
+        if subject.release_delay:
+            add_disturbances(model, plan.sections, subject.release_delay)
 
     def _detect_point(self, point: Piece) -> None:
         model, name = self._model, point.name
         moving = held_while_stale(model, driven(name), any_of(drives(point)), drives(point))
         for side in ("plus", "minus"):
-            model.watch(
-                all_of([any_of([detected({name: side}), lies(name, side)]), negate(moving)]), lies(name, side)
-            )
+            stays = any_of([detected({name: side}), lies(name, side)])
+            model.watch(all_of([stays, negate(moving)]), lies(name, side))
+            if not model.is_defined(blades(name, side)):
+                model.define(blades(name, side), lies(name, side))
         model.assume(negate(all_of([lies(name, "plus"), lies(name, "minus")])))
 
     def _arrival(self, section: str) -> Expr:
@@ -110,42 +116,92 @@ class Trains:
 
     def _enter(self, journey: TrainMarks) -> None:
         model, way = self._model, journey.way
-        waiting = model.before(holds_train(self._layout.section_behind(way.start.at)))
+        self._from[way.start.name].append(journey)
+        waiting = model.before(holds_train(self._plan.section_behind(way.start.at)))
         for place, section in enumerate(way.sections):
             self.over[section].append((journey, place))
             moves = [model.before(journey.marks[place]), self._arrival(section), True if place else waiting]
             journey.enters.append(model.shared(all_of(moves)))
 
-    def _timer(self, name: str, least: int) -> tuple[Expr, Expr]:
-        """A time relay's contact and its feed. One that is missing, or too quick, stops no train."""
-        relay = self._model.station.relay_of.get(name)
-        if relay and relay.kind == "plain" and relay.pick_delay >= least:
-            return name, relay.feeds[0]
-        return False, False
+    # What stops a train.
+
+    def _timers(self, names: Iterable[str], least: int) -> list[Relay]:
+        """These time relays or, in hand-written logic, any. One that is too quick stops no train."""
+        station = self._model.station
+        relays = (
+            filter(None, map(station.relay_of.get, names)) if self._subject.is_generated else station.relays
+        )
+        return [relay for relay in relays if relay.kind == "plain" and relay.pick_delay >= max(least, 1)]
+
+    def _spoilt(self, timer: Relay, by: Expr, name: str) -> str:
+        """The timer is running, and `by` has been true while it did."""
+        name = f"spoilt#{timer.name}#{name}"
+        return self._model.watch_station(all_of([timer.feeds[0], any_of([by, name])]), name)
+
+    def _halted(self, journey: TrainMarks) -> Expr:
+        signal, halts = journey.way.start.name, list[Expr]()
+        if self._subject.is_generated:
+            halts += [t.name for t in self._timers([STATION_CONTACTS.started], self._plan.rules.startup_lock)]
+        if self._subject.station.declarations:  # an operating rule may wait for a train to stop
+            halts.append(choice := f"halts#{signal}")
+            self._model.choices[choice] = f"the train from {signal} has stopped", ""
+        return any_of(halts)
+
+    def _stops_short(self, journey: TrainMarks, route: RouteContacts) -> Expr:
+        """Only a driver who still has the signal ahead sees it go to stop."""
+        model, way, plan = self._model, journey.way, self._plan
+        ends: list[Expr] = [journey.halted]
+        for timer in self._timers([route.expired, route.waited], plan.rules.manual_release):
+            journey.released_early.append(early := self._spoilt(timer, journey.lit, journey.marks[0]))
+            ends.append(all_of([timer.name, negate(early)]))
+        if self._subject.release_delay:
+            behind = holds_train(plan.section_behind(way.start.at))
+            ends.append(all_of([model.before(behind), negate(behind)]))  # it has backed away
+            if not way.sections[1:]:
+                near = any_of(map(holds_train, braking_sections(plan, way.start)))
+                ends.append(all_of([negate(journey.lit), negate(near)]))
+        return any_of(ends)
+
+    def _timed_to_stand(self, journey: TrainMarks, route: RouteContacts) -> Expr:
+        way = journey.way
+        names = [route.stopped, *([SignalContacts(way.last.name).timed_to_stand] if way.last else [])]
+        timers = self._timers(names, self._plan.rules.overlap_release)
+        if self._subject.is_generated:
+            return any_of(timer.name for timer in timers)
+        elsewhere = negate(any_of([journey.enters[-1], self._model.before(journey.marks[-1])]))
+        return any_of(all_of([t.name, negate(self._spoilt(t, elsewhere, journey.marks[-1]))]) for t in timers)
+
+    # How a train moves.
+
+    def _sees_proceed(self, journey: TrainMarks) -> Expr:
+        model, way, plan = self._model, journey.way, self._plan
+        facing = [leg for leg in way.legs if len(WAYS[leg.piece.kind][leg.entry]) > 1]
+        approach = approach_sections(plan, way.start) if plan.rules.approach_locking else None
+        # Until a train reaches a track circuit, the aspect that it has passed is no other train's.
+        just_passed = (
+            any_of([other.enters[place], all_of([model.before(other.marks[place + 1]), negate(following)])])
+            for other in self.starting_at(way.start)
+            for place, _ in enumerate(takewhile(self.unseen.__contains__, other.way.sections))
+            for following in [any_of(other.enters[place + 1 : place + 2])]
+        )
+        return all_of(
+            [
+                any_of(aspects(way.start, False)),
+                any_of(map(holds_train, approach)) if approach else True,
+                *(lies(leg.piece.name, leg.position) for leg in facing),
+                negate(any_of(just_passed)),
+            ]
+        )
 
     def _move(self, journey: TrainMarks) -> None:
-        model, way, marks, rules = self._model, journey.way, journey.marks, self._layout.rules
+        model, way, marks = self._model, journey.way, journey.marks
         route = RouteContacts(way.route.name if way.route else "#")
-        expired, releasing = self._timer(route.expired, rules.manual_release)
-        released_early = f"hasty#{marks[0]}"
-        journey.released_early = model.watch(
-            all_of([releasing, any_of([journey.lit, released_early])]), released_early
-        )
-        journey.halted, _ = self._timer(STATION_CONTACTS.started, rules.startup_lock)
-        # Only a driver who still has the signal ahead sees it go to stop.
-        stops_short = any_of([all_of([expired, negate(released_early)]), journey.halted])
-        onward = [other.enters[0] for other in self.journeys if other.way.start is way.last]
-        timers = [route.stopped, *([SignalContacts(way.last.name).timed_to_stand] if way.last else [])]
-        stopped = [self._timer(name, rules.overlap_release)[0] for name in timers]
-        leaves = [*journey.enters, any_of([*onward, *stopped])]
-
-        facing = [leg for leg in way.legs if len(WAYS[leg.piece.kind][leg.entry]) > 1]
-        approach = approach_sections(self._layout, way.start) if rules.approach_locking else None
-        in_sight = any_of(map(holds_train, approach)) if approach else True
-        led = (lies(leg.piece.name, leg.position) for leg in facing)
-        sees = all_of([any_of(aspects(way.start, False)), in_sight, *led])
+        journey.halted = self._halted(journey)
+        onward = [other.enters[0] for other in self.starting_at(way.last)]
+        leaves = [*journey.enters, any_of([*onward, self._timed_to_stand(journey, route)])]
         stays = [all_of([model.before(mark), negate(left)]) for mark, left in zip(marks, leaves, strict=True)]
-        model.watch(any_of([sees, all_of([stays[0], negate(stops_short)])]), marks[0])
+        waits = all_of([stays[0], negate(self._stops_short(journey, route))])
+        model.watch(any_of([self._sees_proceed(journey), waits]), marks[0])
         so_far: Expr = marks[0]
         for place, section in enumerate(way.sections):
             there = any_of([journey.enters[place], all_of([stays[place + 1], holds_train(section)])])
@@ -166,84 +222,3 @@ class Trains:
         signalled = any_of(journey.enters[place] for journey, place in self.over[section])
         if claimed:
             model.assume(implies(all_of([self._arrival(section), model.before(any_of(claimed))]), signalled))
-
-    # What must not happen to them.
-
-    def claim(self) -> None:
-        for section in self._layout.sections:
-            struck = all_of([holds_train(section), any_of(j.ahead[place] for j, place in self.over[section])])
-            breach = f"a train that has seen proceed can now run into the one in {section}"
-            self._never(
-                f"no collision in section {section}", struck, [j for j, _ in self.over[section]], breach
-            )
-        for point in self._layout.points.values():
-            self._point(point)
-        for signal in self._layout.signal_at.values():
-            own = [journey for journey in self.journeys if journey.way.start is signal]
-            subject = f"a train signalled at {signal.name}"
-            self._never(f"{subject} keeps its overlap", any_of(map(self._overlap_lost, own)), self.journeys)
-            self._swing(subject, own)
-            exposed = negate(all_of(map(self._flanks, own)))
-            others = [output for other in self._layout.signal_at.values() for output in every_aspect(other)]
-            others += [output for point in self._layout.points.values() for output in drives(point)]
-            self._model.claim(f"{subject} keeps its flank protection", "trains", negate(exposed), others)
-
-    def _never(self, name: str, expr: Expr, journeys: list[TrainMarks], breach: str = "") -> None:
-        blames = dict.fromkeys(output for journey in journeys for output in aspects(journey.way.start, False))
-        self._model.claim(name, "trains", negate(expr), blames, breach)
-
-    def _point(self, point: Piece) -> None:
-        model, name = self._model, point.name
-        over = [(j, place) for j, place in self.over[point.section] if name in positions(j.way.legs)]
-        if not over:
-            return
-        wrong = any_of(
-            all_of([j.enters[place], negate(model.before(lies(name, positions(j.way.legs)[name])))])
-            for j, place in over
-        )
-        self._never(f"no train runs through {point.kind} {name}", wrong, [j for j, _ in over])
-        front = any_of(j.marks[place + 1] for j, place in over)
-        stays = all_of([under_train(name), holds_train(point.section), *(negate(j.halted) for j, _ in over)])
-        model.watch(any_of([front, stays]), under_train(name))
-        near = any_of([under_train(name), *(j.ahead[place] for j, place in over)])
-        signals = dict.fromkeys(output for j, _ in over for output in aspects(j.way.start, False))
-        words = f"{point.kind} {name} never moves under or ahead of a train"
-        model.claim(words, "trains", negate(all_of([driven(name), near])), [*drives(point), *signals])
-
-    def _swing(self, subject: str, journeys: list[TrainMarks]) -> None:
-        """The first point of its overlap does not start while it is running in its last section."""
-        starts: list[Expr] = []
-        motors: dict[str, None] = {}
-        for journey in journeys:
-            firsts = {next(iter(positions(legs)), "") for legs in journey.way.overruns}
-            if len(firsts) == 1 and (name := firsts.pop()):
-                outputs = drives(self._layout.pieces[name])
-                motors.update(dict.fromkeys(outputs))
-                starting = any_of(all_of([output, negate(Previous(output))]) for output in outputs)
-                starts.append(all_of([journey.marks[-1], starting]))
-        self._model.claim(
-            f"{subject} has no overlap swung just ahead of it", "trains", negate(any_of(starts)), motors
-        )
-
-    def _overlap_lost(self, journey: TrainMarks) -> Expr:
-        """Every way of overrunning leads to where a train from some other signal may be going."""
-        way = journey.way
-
-        def crossed(section: str) -> Expr:
-            return self._model.shared(
-                any_of(j.ahead[place] for j, place in self.over[section] if j.way.start is not way.last)
-            )
-
-        lost = [any_of(map(crossed, sections(legs))) for legs in way.overruns]
-        return all_of([journey.within[-1], *lost]) if lost else False
-
-    def _flanks(self, journey: TrainMarks) -> Expr:
-        way = journey.way
-        evidence = FlankEvidence(
-            lies, lambda signal: negate(any_of(every_aspect(signal))), lambda section: True
-        )
-        flanks = Flanks(self._model, self._layout, way, evidence)
-        return all_of(
-            implies(journey.within[way.sections.index(leg.piece.section)], flanks.beside(leg))
-            for leg in (way.legs if way.has_flanks(self._layout) else ())
-        )

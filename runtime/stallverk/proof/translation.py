@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from stallverk.circuits import COLD, And, Expr, Not, Or, Rung, valid
+from stallverk.circuits import COLD, And, Expr, Not, Or, Rung, evaluate, valid
 
 from .aig import FALSE, TRUE, Aig, Frames
 from .model import ProofModel
@@ -46,16 +46,16 @@ class Translation:
         self.aig = aig = Aig()
         self.terminals = {name: aig.input() for name in network.terminals if name != COLD}
         self.terminals.update(dict.fromkeys(network.emergency_buttons, FALSE))
-        self.terminals.update({name: self.terminals[choice] ^ 1 for name, choice in model.opposites.items()})
         self.warm = aig.input()
         self.cold = aig.input() if model.cold_restarts else FALSE
         self._restart = aig.either(self.warm, self.cold)
 
         #: Each contact's value after the scan.
         self.values = dict(self.terminals)
+        fed = self.terminals | {name: self._feed(expr) for name, expr in model.delivered.items()}
         self.values[COLD] = aig.either(aig.latch(TRUE) ^ 1, self.cold)
         for name in network.inputs:
-            self.values[name] = aig.both(self.terminals[name], self.terminals[valid(name)])
+            self.values[name] = aig.both(fed[name], self.terminals[valid(name)])
         self._latches: dict[str, int] = {}
 
         settled = aig.latch()
@@ -115,18 +115,24 @@ class Translation:
 
     def plain(self, frames: Frames) -> Frames:
         """The same run, with a stale device's inputs delivered as the station sees them."""
-        free = [name for name in self.network.inputs if name not in self.model.opposites]
+        free = [name for name in self.network.inputs if name not in self.model.delivered]
         guards = {self.terminals[name]: self.terminals[valid(name)] for name in free}
         return [{node for node in frame if guards.get(node, node) in frame} for frame in frames]
+
+    def _true_in(self, frame: set[int]) -> frozenset[str]:
+        chosen = {name for name, literal in self.terminals.items() if literal in frame}
+        delivered = self.model.delivered
+        return frozenset(
+            chosen - delivered.keys()
+            | {name for name in delivered if evaluate(delivered[name], chosen.__contains__)}
+        )
 
     def scans(self, frames: Frames) -> list[RunScan]:
         """A run of the graph, in the station's own terms."""
         expiries = self.aig.cone(list(self._expiring.values())).run(frames)
         return [
             RunScan(
-                frozenset(
-                    name for name, literal in self.terminals.items() if (literal & ~1 in frame) ^ literal & 1
-                ),
+                self._true_in(frame),
                 "" if not number else "cold" if self.cold in frame else "warm" if self.warm in frame else "",
                 sum(1 << place for place, bit in enumerate(self._timers.leap) if bit in frame),
                 tuple(timer for timer, expires in zip(self._expiring, expired, strict=True) if expires),

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from stallverk.circuits import Expr, all_of, any_of
+from stallverk.circuits import Expr, all_of, any_of, evaluate
 from stallverk.layout import Layout, Route, opposite, points_of
 from stallverk.signalling import (
     ELEMENT_KINDS,
@@ -64,6 +64,13 @@ class SimulatedOperator:
         self._settle()
         self._press([SignalContacts(signal).cancel for signal in layout.signals])
         self._settle()
+
+    def can_set(self, route: Route) -> bool:
+        """Whether its signal clears. It is then cancelled again."""
+        self.set_route(route)
+        has_cleared = not self.replay.ended and evaluate(clears(route), self.replay.engine.is_up)
+        self.cancel(route)
+        return has_cleared
 
     def set_route(self, route: Route) -> None:
         needs = {**route.points, **{p.name: p.state for p in route.protections("point")}}

@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from stallverk.circuits import FORMULA, Compiler, Formula, Relay
+from stallverk.circuits import FORMULA, Compiler, Formula, Network, Relay
 from stallverk.circuits.library import collect_groups, read_circuits
 from stallverk.circuits.syntax import Circuits, GroupFile
 from stallverk.documents import DocumentError, Problems, Text, find
@@ -20,6 +20,7 @@ from stallverk.signalling.reserved_names import is_reserved
 from stallverk.signalling.section.wiring import await_sweeps
 from stallverk.system.units import MILLISECOND, SECOND
 
+from .declarations import DECLARATIONS, Declaration, DeclarationSpec, read_declarations
 from .equipment import FieldSpec, describe_equipment
 from .hand_written import describe_conditions, written_relays
 from .lines import LineSpec, join_stations, read_members
@@ -46,6 +47,12 @@ class StationFile(Circuits, GroupFile):
     plan: LayoutSpec | None = key(_LAYOUT, "The tracks of a station with hand-written circuits.", None)
     block_post: PostSpec | None = key(RecordOf(PostSpec), "Makes it a pair of block signals.", None)
     line: LineSpec | None = key(RecordOf(LineSpec), "Makes it a line of stations, joined.", None)
+    operating_rules: dict[Text, DeclarationSpec] = key(
+        DECLARATIONS, "What staff must do for the plan's properties to hold.", factory=dict
+    )
+    weaknesses: dict[Text, DeclarationSpec] = key(
+        DECLARATIONS, "What the circuits are known not to protect against.", factory=dict
+    )
     field: FieldSpec | None = key(RecordOf(FieldSpec), "The simulated field.", None)
 
 
@@ -117,6 +124,7 @@ def read_station(path: Path, problems: Problems, *, in_line: bool = False) -> St
         written = written_relays(file, network)
         problems.add(*check_conditions(file.conditions, written, network))
     conditions = tuple(describe_conditions(file.conditions, written)) if layout else ()
+    declarations = _declarations(file, plan, network, problems)
     warnings = tuple(problem for problem in problems if problem.is_warning)
     source = digest_of(dict.fromkeys(each.place.source.text for each in [file, *own_groups.values()]))
     return Station(
@@ -132,7 +140,24 @@ def read_station(path: Path, problems: Problems, *, in_line: bool = False) -> St
         source=source,
         conditions=conditions,
         replaced_groups=replaced,
+        declarations=declarations,
     )
+
+
+def _declarations(
+    file: StationFile, plan: Layout | None, network: Network, problems: Problems
+) -> tuple[Declaration, ...]:
+    found: list[Declaration] = []
+    for key_name, specs in (("operating_rules", file.operating_rules), ("weaknesses", file.weaknesses)):
+        if plan:
+            found += read_declarations(specs, key_name == "weaknesses", plan, network, problems)
+        elif specs and not file.places.keys() & {"layout", "plan"}:
+            hint = "for invariants alone, use 'assumptions'"
+            problems.error(file.place_of(key_name), f"'{key_name}' needs a layout or a plan", hint)
+    for declared in found if file.layout else ():
+        if declared.stops:
+            problems.error(declared.place, "'stops' is for a plan", "in a layout, put a signal there")
+    return tuple(found)
 
 
 def _line(file: StationFile, name: str, path: Path, problems: Problems) -> Station:

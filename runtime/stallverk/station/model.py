@@ -20,6 +20,7 @@ from stallverk.signalling import (
 )
 from stallverk.signalling.migrations import is_standard, standard_version
 
+from .declarations import Declaration
 from .equipment import Equipment
 from .provenance import Provenance
 
@@ -48,6 +49,7 @@ class Station:
     #: What it adds by hand to a layout's logic.
     conditions: tuple[Condition, ...] = field(default=(), kw_only=True)
     replaced_groups: tuple[str, ...] = field(default=(), kw_only=True)
+    declarations: tuple[Declaration, ...] = field(default=(), kw_only=True)
 
     @cached_property
     def provenance(self) -> Provenance:

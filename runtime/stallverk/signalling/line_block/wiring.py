@@ -222,9 +222,9 @@ def _shows_no_false_aspect(signal: Signal) -> Expr:
 def wire_block_post(plan: Layout, compiler: Compiler, scan: int) -> None:
     """Wire a post's two ends and signals. The entry signal of each end leads to the other end."""
     one, two = plan.line_blocks.values()
-    for section, other in permutations(plan.sections):
+    for section, beyond in permutations(plan.sections):
         compiler.wire("post-section", section, f"section {section}", {}, plan.place)
-        compiler.wire("post-shunt-guard", section, f"section {section}", {"other": other}, plan.place)
+        compiler.wire("post-shunt-guard", section, f"section {section}", {"other": beyond}, plan.place)
     for ahead, behind in ((one, two), (two, one)):
         _receive(compiler, ahead, f"{ahead.entry}.idle", scan)
         arguments = {"ahead": ahead.name, "section": ahead.sections[-1]}

@@ -162,7 +162,7 @@ groups:
       across: >-
         (ahead.entered and (behind.occupied or behind.left) or ahead.occupied and behind.dwelt
         or across and not ahead.vacated) and watching
-      approached: behind.dwelt or approached and (across or not behind.clear)
+      approached: across and (approached or behind.dwelt)
       came: (came or across and behind.vacated and (ahead.dwelt or approached and brief)) and watching
 
   route-passage:

@@ -142,8 +142,11 @@ class RouteRelease:
         further = list(zip(self._sections[1:], each(self._steps[1:], "reached"), strict=True))
         # Track without detection only echoes its neighbour.
         present = [all_of([r, f"{s}.dwelt"]) for s, r in further if layout.detection(s) != "none"]
-        if self._beyond and layout.detection(self._beyond) != "none":
-            present.append(all_of([f"{name}.beyond", f"{self._beyond}.dwelt"]))
+        if not further and self._beyond and layout.detection(self._beyond) != "none":
+            # That can be another vehicle, so it counts only if no train can still be coming.
+            present.append(
+                all_of([f"{name}.beyond", f"{self._beyond}.dwelt", self._rear_clear, self._answering])
+            )
         self._groups.add(
             Stage.LOCK,
             "route-first-section",
@@ -196,7 +199,7 @@ class RouteRelease:
             stands=all_of([f"{last}.occupied", *map(negate, each(before, "locked"))]),
             vacant=all_of(unoccupied([last])),
             answering=self._answering,
-            gone_on=all_of([f"{route.to}.train_left", f"{last}.clear"]),
+            gone_on=all_of([f"{route.to}.train_left", *unoccupied([last])]),
             overlap_release=overlap_time(self._layout, route),
         )
 

@@ -14,6 +14,8 @@ class SectionContacts(Contacts):
     routed = Contact()
     overlapped = Contact()
     vacated = Contact(optional=True, supervises=True)
+    dwelt = Contact(optional=True, supervises=True)
+    standing = Contact(optional=True)
     intruded = Contact(optional=True)
     stranded = Contact(optional=True, supervises=True)
     unswept = Contact(optional=True)
