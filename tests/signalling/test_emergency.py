@@ -58,6 +58,13 @@ def test_an_emergency_throw_does_not_overlook_a_vehicle_on_the_paired_point(runn
     sim.press("Q.emergency_minus")
     assert (sim["P.to_minus"], sim["Q.to_minus"]) == (True, True)
 
+    sim["P.clear"] = False
+    sim.advance(40)
+    sim.press("P.emergency_plus")
+    assert not sim["P.moving"]
+    sim.press("Q.emergency_plus")
+    assert (sim["P.to_plus"], sim["Q.to_plus"]) == (True, True)
+
 
 @pytest.mark.parametrize(
     "failed", [None, "T101.clear", "1.clear", "T102.clear", "A.proceed.valid", "W2.proceed.valid"]
@@ -111,6 +118,14 @@ def test_a_reset_axle_counter_is_occupied_until_a_train_has_swept_it(running):
     sim.advance(5)
     sim.restart()
     run_over(sim, "T101", None)  # with no train next to it, this is the fault again
+    sim.advance(5)
+    for beside, seconds in ((["West", "1"], 0.5), (["West"], 5), (["West", "1"], 5)):
+        for section in (*beside, "T101"):
+            sim[f"{section}.clear"] = False
+        sim.advance(seconds)
+        for section in ("T101", *beside):
+            sim[f"{section}.clear"] = True
+            sim.advance(0.1)
     sim.advance(5)
     sim.press("A-E1.set")
     assert sim["T101.clear"]

@@ -150,3 +150,12 @@ def test_a_stuck_reset_does_not_hide_a_trailed_point(running):
     sim["101.at_plus"], sim["101.at_minus"] = False, True
     sim.advance(1)
     assert sim["101.trailed"]
+
+
+def test_a_loss_of_shunt_under_a_train_that_had_proceed_is_no_overrun(running):
+    sim = running(LOOP)
+    sim.press("A-E1.set")
+    for section, clear in (("West", False), ("T101", False), ("T101", True), ("T101", False)):
+        sim[f"{section}.clear"] = clear
+        sim.advance(1)
+    assert not sim["A.overrun"]

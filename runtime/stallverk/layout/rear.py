@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .graph import BUFFER, LINE, Layout, Leg, Signal, TrackEnd
+from .graph import BUFFER, LINE, Layout, Leg, LevelCrossing, Signal, TrackEnd
 from .paths import MOST_PATHS, Path, points_of, sections_of, splits_pair
 from .times import SIGHTING, USUAL_SPEED, braking_distance, line_speed
 
@@ -19,19 +19,62 @@ class Berth(NamedTuple):
     far: tuple[str, ...]
 
 
+class RoadBehind(NamedTuple):
+    """A road that a train can have between it and its starting signal."""
+
+    road: LevelCrossing
+    #: How the points lie for that train, and the sections from the road to the end of its track.
+    points: dict[str, str]
+    far: tuple[str, ...]
+
+
 def berths(layout: Layout, signal: Signal) -> list[Berth]:
-    """Each ends at a buffer or at a main signal for the other direction, where trains come to a stand."""
-    found: list[Berth] = []
+    return list(filter(None, map(_berth, _starting_paths(layout, signal))))
+
+
+def roads_behind(layout: Layout, signal: Signal) -> list[RoadBehind]:
+    return [
+        RoadBehind(road, points_of(path), sections_of(path[step:]))
+        for path in _starting_paths(layout, signal)
+        for step, leg in enumerate(path)
+        for road in layout.roads_over([leg])
+    ]
+
+
+def _starting_paths(layout: Layout, signal: Signal) -> list[Path]:
+    """Back to a buffer or to a main signal for the other direction, where trains come to a stand.
+
+    Track behind a dwarf is a siding, unless trains can come from nowhere else.
+    """
+    if signal.kind == "block":
+        return []
+    found: list[Path] = []
+    at_dwarfs: list[Path] = []
+    has_other_source = False
     waiting: list[Path] = [(leg,) for leg in layout.ways_in(signal.at)]
-    for path in waiting:
-        end = path[-1].far_end
-        joined, opposing = layout.joins[end], layout.signal_at.get(end)
+
+    def extend(path: Path) -> None:
+        taken = {leg.piece.name for leg in path}
+        ways = (leg for leg in layout.ways_on(path[-1].far_end) if leg.piece.name not in taken)
+        waiting.extend((*path, leg) for leg in ways if not splits_pair(path, leg))
+
+    for _ in range(MOST_PATHS * MOST_PATHS):
+        if not (waiting or found or has_other_source):
+            while at_dwarfs:
+                extend(at_dwarfs.pop(0))
+        if not waiting:
+            break
+        path = waiting.pop(0)
+        joined, opposing = layout.joins[path[-1].far_end], layout.signal_at.get(path[-1].far_end)
+        before = layout.signal_at.get(joined) if isinstance(joined, TrackEnd) else None
         if joined == BUFFER or (opposing and opposing.governs_trains):
-            found += filter(None, [_berth(path)])
-        elif joined not in layout.signal_at and len(waiting) < MOST_PATHS * MOST_PATHS:
-            taken = {leg.piece.name for leg in path}
-            ways = (leg for leg in layout.ways_on(end) if leg.piece.name not in taken)
-            waiting += [(*path, leg) for leg in ways if not splits_pair(path, leg)]
+            found.append(path)
+        elif joined == LINE or (before and before.governs_trains):
+            has_other_source = True
+        elif not before:
+            extend(path)
+        elif all(leg.piece.kind != "derailer" for leg in (*path, *layout.ways_on(path[-1].far_end))):
+            at_dwarfs.append(path)
     return found
 
 

@@ -29,8 +29,11 @@ def metres(legs: Iterable[Leg]) -> float:
 
 
 def line_speed(layout: Layout, legs: Iterable[Leg]) -> float | None:
-    """The highest speed anywhere on these legs, if the layout gives any."""
-    return max(filter(None, (leg.piece.speed or layout.rules.speed for leg in legs)), default=None)
+    """The highest speed anywhere on these legs. A limit on a point says nothing of the track beside it."""
+    speeds = [(leg.piece.speed or layout.rules.speed, leg.piece.kind) for leg in legs]
+    highest = max((speed for speed, _ in speeds if speed), default=0)
+    is_known = highest >= USUAL_SPEED or all(speed or kind != "track" for speed, kind in speeds)
+    return highest if highest and is_known else None
 
 
 def braking_time(speed: float) -> int:

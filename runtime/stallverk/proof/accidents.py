@@ -123,7 +123,9 @@ class Accidents:
         if not self._subject.is_generated:
             # Staff on site may throw a point under a train that has stopped.
             later = [mark for j, place in over for mark in j.marks[place + 1 :]]
-            later += [mark for j, _ in over for on in self._trains.starting_at(j.way.last) for mark in on.marks[1:]]
+            later += [
+                mark for j, _ in over for on in self._trains.starting_at(j.way.last) for mark in on.marks[1:]
+            ]
             stays = all_of([stays, any_of(later)])
         model.watch(any_of([front, stays]), under_train(name))
         near = any_of([under_train(name), *(j.ahead[place] for j, place in over)])

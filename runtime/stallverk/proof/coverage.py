@@ -104,6 +104,8 @@ def _left_out(subject: Subject) -> Iterator[str]:
         yield f"undetected track that is wrongly reported clear: {listed(inferred)}"
     if any(way.shunting for way in subject.ways):
         yield "shunting movements as trains: only their signals and points are proved"
+    if plan.rules.dwarfs_at_rest == "free" and subject.is_generated:
+        yield "movements past a dwarf that is not in use: nothing is locked for them"
     ending = [way for way in subject.ways if way.last and not way.shunting]
     if bare := [way.start.name for way in ending if not way.overruns]:
         yield f"an overrun at the end of a way from {listed(bare)}, which has no overlap"

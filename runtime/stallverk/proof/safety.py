@@ -8,8 +8,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 from stallverk.circuits import Expr, Previous, all_of, any_of, negate
-from stallverk.layout import Piece, Signal
-from stallverk.layout.rear import berths
+from stallverk.layout import LevelCrossing, Piece, Signal, opposite
+from stallverk.layout.rear import berths, roads_behind
 from stallverk.signalling import STATION_CONTACTS, PointContacts, RouteContacts, SignalContacts
 from stallverk.signalling.level_crossing.contacts import LevelCrossingContacts
 from stallverk.signalling.selection.contacts import EXECUTE_CONTACTS
@@ -33,6 +33,12 @@ class _SectionUser(NamedTuple):
         if self.role == "overlap" and other.signal == self.signal:
             return True
         return other.role == "shunt" and other.signal in self.passes
+
+
+def _shut(road: LevelCrossing) -> Expr:
+    own = LevelCrossingContacts(road.name)
+    equipment = [*[negate(own.up)] * road.up_proving, *[own.unobstructed] * road.obstacle]
+    return all_of([own.down, off([own.open, *[own.dark] * road.lights]), *equipment])
 
 
 class Safety:
@@ -84,9 +90,7 @@ class Safety:
         for name in needed:
             # A signal drops in the scan in which its points start, so it is judged by the scan before.
             self._locked[name] += [self._model.before(self._cleared[way]), self.lit[way]]
-        for berth in (
-            berths(self._layout, way.start) if way.start.kind != "block" and not way.shunting else ()
-        ):
+        for berth in () if way.shunting else berths(self._layout, way.start):
             standing = all_of([self._model.before(self._cleared[way]), negate(clear(berth.far))])
             for name in berth.points:
                 self._behind[name].append(standing)
@@ -155,11 +159,10 @@ class Safety:
         return any_of(kept) if kept else True
 
     def _barriers(self, way: Way) -> Expr:
-        terms: list[Expr] = []
-        for road in self._layout.roads_over(way.legs):
-            own = LevelCrossingContacts(road.name)
-            terms += [own.down, off([own.open, *[own.dark] * road.lights])]
-            terms += [*[negate(own.up)] * road.up_proving, *[own.unobstructed] * road.obstacle]
+        terms = list(map(_shut, self._layout.roads_over(way.legs)))
+        for behind in () if way.shunting else roads_behind(self._layout, way.start):
+            away = (detected({point: opposite(side)}) for point, side in behind.points.items())
+            terms.append(any_of([_shut(behind.road), clear(behind.far), *away]))
         return all_of(terms)
 
     def _protected(self, way: Way) -> Expr:

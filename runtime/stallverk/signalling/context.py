@@ -9,7 +9,7 @@ from functools import cached_property
 from stallverk.circuits import Expr, all_of, any_of
 from stallverk.layout import LINE, Layout, Overlap, Route, TrackEnd, points_of, sections_of
 from stallverk.layout.conflicts import conflicts
-from stallverk.layout.rear import Berth, berths
+from stallverk.layout.rear import Berth, RoadBehind, berths, roads_behind
 
 from .contacts import each
 from .route.contacts import lock
@@ -44,10 +44,12 @@ class WiringContext:
         self.berths: defaultdict[str, dict[str, Berth]] = defaultdict(dict)
         #: By point: the signals and berths that it lies between.
         self.berths_over: defaultdict[str, list[tuple[str, str]]] = defaultdict(list)
+        #: By starting signal.
+        self.roads_behind: defaultdict[str, list[RoadBehind]] = defaultdict(list)
         for route in routes:
             self._note(route)
         for signal in layout.signal_at.values():
-            if signal.kind != "block" and self.train_routes_from(signal.name):
+            if self.train_routes_from(signal.name):
                 self._note_berths(signal.name)
 
     def _note(self, route: Route) -> None:
@@ -92,6 +94,7 @@ class WiringContext:
                 self.holders["overlap", name, position].append(taken)
 
     def _note_berths(self, signal: str) -> None:
+        self.roads_behind[signal] = roads_behind(self.layout, self.layout.signals[signal])
         found = berths(self.layout, self.layout.signals[signal])
         for number, berth in enumerate(found, 1):
             self.berths[signal][prefix := f"{signal}.berth{number}"] = berth

@@ -129,12 +129,12 @@ def _aspects(layout: Layout, signal: Signal, routes: list[Route]) -> Iterator[Pr
 
 
 def _berths(layout: Layout, signal: Signal) -> Iterator[Problem]:
-    if signal.kind != "block" and len(found := berths(layout, signal)) > 1:
+    if len(found := berths(layout, signal)) > 1:
         tracks = listed(berth.far[-1] for berth in found)
         yield Hazard(
             signal.place,
             f"trains on {tracks} all start for {signal.name}, which cannot say which one it is for",
-            "give each of those tracks a signal of its own, or a dwarf",
+            "give each of those tracks a main signal of its own",
         )
 
 

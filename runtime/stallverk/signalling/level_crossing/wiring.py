@@ -8,6 +8,7 @@ from stallverk.layout import LevelCrossing, opposite
 from ..contacts import each
 from ..context import WiringContext
 from ..route.contacts import lock
+from ..signal.berths import trains_behind_road
 from ..stages import ElementGroups, Stage
 
 
@@ -40,6 +41,9 @@ def wire_level_crossing(context: WiringContext, road: LevelCrossing) -> None:
             }[road.control]
             called.append(all_of([lock(route, section), lowers]))
             protected.append(all_of([lock(route, section), negate(stays_set)]))
+    for route, starting in trains_behind_road(context, road.name):
+        called.append(all_of([starting, road.control != "central" or context.automatic(route)]))
+        protected.append(starting)
     groups = context.instances.at(road.name, f"level crossing {road.name}", road.place)
     groups.add(
         Stage.PERMIT,

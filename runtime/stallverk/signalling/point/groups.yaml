@@ -98,6 +98,11 @@ groups:
       force_refused:
         {coil: (urged_plus or urged_minus) and not may_force, up: is not thrown, notice: event, because: may_force}
 
+  point-vouch:
+    description: A pair in two occupied sections needs an emergency command for each, one soon after the other.
+    relays:
+      vouched: {coil: self.urged_plus or self.urged_minus, drop_delay: 30s}
+
   point-motor:
     description: >-
       A throw starts only in the scan of its command, so it is never stored.

@@ -97,10 +97,12 @@ def _wire_watch(point: Piece, groups: ElementGroups) -> None:
 def _unlocked(context: WiringContext, point: Piece) -> Expr:
     """All that an ordinary throw of its pair needs, except that its own section is clear."""
     sections = dict.fromkeys(context.layout.pieces[member].section for member in point.unit)
+    mates = (context.layout.pieces[member] for member in point.unit)
+    apart = [mate for mate in mates if mate.section != point.section]
     holds = ("held_plus", "held_minus", "blocked", "given", "moving", "trailed")
     return all_of(
         [
-            *unoccupied(section for section in sections if section != point.section),
+            *(any_of([all_of(unoccupied([m.section])), f"{m.name}.vouched"]) for m in apart),
             *(negate(contact) for relay in ("routed", "overlapped") for contact in each(sections, relay)),
             *(negate(contact) for relay in holds for contact in each(point.unit, relay)),
             *each(point.unit, "drivable"),
@@ -122,6 +124,8 @@ def _wire_motor(context: WiringContext, point: Piece, groups: ElementGroups) -> 
             all_of([f"{m}.urged_{side}", f"{m}.may_force"]) for m in point.unit
         )
     groups.add(Stage.JUDGE, "point-emergency", unlocked=_unlocked(context, point))
+    if any(context.layout.pieces[member].section != point.section for member in point.unit):
+        groups.add(Stage.THROW, "point-vouch")
     groups.add(
         Stage.THROW,
         "point-motor",

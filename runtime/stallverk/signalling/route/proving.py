@@ -11,7 +11,7 @@ from ..contacts import each
 from ..context import WiringContext
 from ..point.contacts import detected_at_rest
 from ..selection.paths import is_leg
-from ..signal.berths import berth_proved
+from ..signal.berths import berth_proved, roads_secured
 from ..signal.contacts import main_aspects
 from ..stages import Stage
 from .contacts import lock, step
@@ -41,7 +41,7 @@ def wire_proving(context: WiringContext, route: Route) -> None:
         clear=clear,
         points=points,
         flanks=_flanks(route, route.sections),
-        barriers=_barriers(layout, route.path),
+        barriers=all_of([_barriers(layout, route.path), roads_secured(context, route)]),
         automatic=context.automatic(route),
         doubtful=any_of(all_of([f"{s}.standing", f"{s}.clear"]) for s in needed_clear),
         beyond=all_of(beyond),

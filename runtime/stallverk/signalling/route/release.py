@@ -69,7 +69,7 @@ class RouteRelease:
         self._groups.add(
             Stage.LOCK,
             "route-emergency-release",
-            entering=any_of(all_of([held, f"{s}.entered", negate(f"{s}.standing")]) for s, held in locks),
+            entering=any_of(all_of([held, f"{s}.arrived"]) for s, held in locks),
             release_time=emergency_time(layout),
         )
         approach = approach_sections(layout, route.start) if layout.rules.approach_locking else None

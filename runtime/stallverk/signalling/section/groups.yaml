@@ -43,22 +43,32 @@ groups:
   section-axle-counter:
     description: After a reset the counter says clear, but that counts only once a train has been counted in and out.
     parameters:
-      beside: A neighbour is not clear.
-      release_delay: How long it must then be clear.
+      gone_through: The movement that came in by one end is at another.
+      release_delay: How long it must be occupied, and then clear.
     buttons:
       reset_counter: {description: reset its axle counter; a train must then sweep it, emergency: true}
     relays:
       reset_asked: reset_counter and not reset_counter_held
       reset_counter_held: reset_counter
       may_reset: self.clear.valid and not self.clear and zeroing.valid
-      swept: {coil: sweeping and self.clear, pick_delay: release_delay}
+      swept: {coil: counted_out, pick_delay: release_delay}
       unswept: {pick: reset_asked and may_reset, drop: swept, up: has not been swept since its reset, notice: alarm}
       zeroing: {coil: reset_asked and may_reset, drop_delay: 1s}
       zeroed: (zeroed or self.clear) and unswept and not zeroing
-      sweeping: (sweeping or not self.clear and beside) and zeroed and self.clear.valid
+      counted_out: (counted_out or stayed and gone_through) and zeroed and self.clear
+      counted_in: zeroed and may_reset and not sweeping
+      sweeping: zeroed and may_reset
+      stayed: {coil: sweeping, pick_delay: release_delay}
       counter_refused: {coil: reset_asked and not may_reset, up: is not reset, notice: event, because: may_reset}
     outputs:
       zeroing: reset pulse to the axle counter
+
+  section-sweep:
+    parameters:
+      section: A section with an axle counter.
+      beside: The track at one of its ends is not clear.
+    relays:
+      came_in: section.counted_in and beside or came_in and section.sweeping
 
   section-watch:
     description: It is scanned before the locks, so it judges a movement by those of the scan before.
@@ -67,8 +77,9 @@ groups:
       needed: A route, an overlap or a flank needs it clear.
     relays:
       expected: awaited
+      arrived: self.entered and not self.standing
       intruded:
-        coil: self.entered and not self.standing and needed and not expected or intruded and not self.vacated
+        coil: arrived and needed and not expected or intruded and not self.vacated
         up: is occupied ahead of a train, by something that has no route there
         notice: alarm
 

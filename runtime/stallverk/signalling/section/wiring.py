@@ -48,18 +48,36 @@ def wire_section(context: WiringContext, name: str) -> None:
 
 def _wire_detection(context: WiringContext, name: str, groups: ElementGroups) -> None:
     layout, delay = context.layout, context.rules.release_delay
-    detection, borders = layout.detection(name), layout.borders(name)
+    detection = layout.detection(name)
     if detection == "none":
-        beside = any_of(term for end in borders for term in _leading_in(layout, end))
+        beside = any_of(term for end in layout.borders(name) for term in _leading_in(layout, end))
         groups.add(Stage.SENSE, "section-undetected", beside=beside, release_delay=delay)
         return
     if detection == "axle_counter":
-        neighbours = dict.fromkeys(filter(None, map(layout.section_beyond, borders)))
-        beside = any_of(
-            [any(layout.joins[end] == LINE for end in borders), *(negate(f"{n}.clear") for n in neighbours)]
-        )
-        groups.add(Stage.COUNT, "section-axle-counter", beside=beside, release_delay=delay)
+        _wire_axle_counter(context, name, groups)
     groups.add(Stage.SENSE, "section", release_delay=delay)
+
+
+def _wire_axle_counter(context: WiringContext, name: str, groups: ElementGroups) -> None:
+    layout = context.layout
+    #: By the prefix of each way in: a vehicle may be there, and none need be.
+    ends: dict[str, tuple[Expr, Expr]] = {}
+    for number, end in enumerate(layout.borders(name), 1):
+        if neighbour := layout.section_beyond(end):
+            ends[f"{name}.end{number}"] = negate(f"{neighbour}.clear"), f"{neighbour}.clear"
+        elif layout.joins[end] == LINE:
+            ends[f"{name}.end{number}"] = True, True
+    passages = []
+    for prefix, (beside, has_left) in ends.items():
+        onward = [there for other, (there, _) in ends.items() if other != prefix]
+        # A movement can leave a dead end only by the way it came.
+        passages.append(all_of([f"{prefix}.came_in", *([has_left, any_of(onward)] if onward else [beside])]))
+    delay = context.rules.release_delay
+    groups.add(Stage.COUNT, "section-axle-counter", gone_through=any_of(passages), release_delay=delay)
+    for prefix, (beside, _) in ends.items():
+        context.instances.at(prefix, f"section {name}", layout.sections[name][0].place).add(
+            Stage.COUNT, "section-sweep", section=name, beside=beside
+        )
 
 
 def _leading_in(layout: Layout, end: TrackEnd) -> Iterator[Expr]:
@@ -100,7 +118,8 @@ def await_sweeps(layout: Layout, network: Network) -> Network:
     if not counted:
         return network
     swept = {f"{name}.clear": all_of([f"{name}.clear", negate(f"{name}.unswept")]) for name in counted}
-    own = {f"{name}.{relay}" for name in counted for relay in ("may_reset", "swept", "zeroed", "sweeping")}
+    own = {f"{name}.{relay}" for name in counted for relay in ("may_reset", "zeroed", "counted_out")}
+    own |= {f"{name}.end{n + 1}.came_in" for name in counted for n in range(len(layout.borders(name)))}
 
     def guarded(expr: Expr) -> Expr:
         return substitute(expr, lambda contact: swept.get(contact, contact))

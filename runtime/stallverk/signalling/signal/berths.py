@@ -1,4 +1,4 @@
-"""Wire the points between a standing train and its starting signal.
+"""Wire the points and roads between a standing train and its starting signal.
 
 A train route throws them for the one berth that has a vehicle. If several have, they must lie for one.
 """
@@ -8,13 +8,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from stallverk.circuits import Expr, all_of, any_of, negate
-from stallverk.layout import Route, Signal, points_of
+from stallverk.layout import Route, Signal, opposite, points_of
 from stallverk.layout.paths import with_pairs
+from stallverk.layout.rear import RoadBehind
 
 from ..contacts import each
 from ..context import WiringContext
 from ..point.contacts import detected_at_rest
-from ..route.contacts import lock
+from ..route.contacts import first_lock, lock
 from ..section.contacts import unoccupied
 from ..stages import Stage
 
@@ -29,7 +30,7 @@ def wire_berths(context: WiringContext, signal: Signal) -> None:
             Stage.COMMAND,
             "signal-berth",
             vehicle=negate(all_of(unoccupied(berth.far))),
-            other=any_of([*map(negate, each(berth.near, "clear")), *arriving]),
+            other=any_of([*each(berth.near, "dwelt"), *arriving]),
         )
 
 
@@ -51,6 +52,24 @@ def berth_proved(context: WiringContext, route: Route) -> Expr:
         for prefix, berth in _berths(context, route)
     )
     return any_of([*ways, _no_train(context, route)])
+
+
+def roads_secured(context: WiringContext, route: Route) -> Expr:
+    found = context.roads_behind[route.start.name] if route.kind == "train" else []
+    return all_of(any_of([negate(_has_train(behind)), f"{behind.road.name}.secured"]) for behind in found)
+
+
+def trains_behind_road(context: WiringContext, road: str) -> Iterator[tuple[Route, Expr]]:
+    """Each route whose train may have to cross the road to reach its signal, and the circuit for that."""
+    for signal, found in context.roads_behind.items():
+        if waiting := any_of(_has_train(behind) for behind in found if behind.road.name == road):
+            for route in context.train_routes_from(signal):
+                yield route, all_of([first_lock(route), waiting])
+
+
+def _has_train(behind: RoadBehind) -> Expr:
+    away = (f"{point}.detected_{opposite(side)}" for point, side in behind.points.items())
+    return all_of([negate(all_of(unoccupied(behind.far))), *map(negate, away)])
 
 
 def berth_calls(context: WiringContext, point: str, side: str) -> Iterator[Expr]:

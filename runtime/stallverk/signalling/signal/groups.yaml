@@ -171,7 +171,7 @@ groups:
     relays:
       overrun:
         coil: >-
-          ahead.entered and (behind.occupied or behind.left) and not showing and (self.starts or not ahead.expected)
+          ahead.arrived and (behind.occupied or behind.left) and not showing and (self.starts or not ahead.expected)
           or slipped or overrun and not ahead.vacated
         up: is passed at stop
         notice: alarm
