@@ -556,8 +556,8 @@ plan:
   signals:
     A: {at: South.b, kind: combined, greens: 2}
     B: {at: North.a, kind: combined, greens: 2}
-    US: {at: InS.a}
-    UN: {at: R3.b}
+    US: {at: InS.a, kind: block}
+    UN: {at: R3.b, kind: block}
     # The exit dwarfs govern trains too, which is what `combined` tells the simulated ones.
     D1: {at: 21.toe, kind: combined}
     D2: {at: IIa.a, kind: combined}
@@ -587,6 +587,10 @@ operating_rules:
     assume: >-
       not (S.emergency.done and (train.past.A or train.past.D1 or train.past.D2 or train.past.D3 or train.past.D4)
       or N.emergency.done and (train.past.B or train.past.D11 or train.past.D12 or train.past.D13 or train.past.D14))
+weaknesses:
+  caution needs no barriers:
+    reason: A dwarf at caution proves nothing of the roads, so the signaller lowers the barriers first.
+    assume: not (B.caution or D11.caution or D12.caution or D13.caution or D14.caution) or roads_closed
 
 field:
   relays:

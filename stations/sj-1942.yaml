@@ -181,9 +181,13 @@ operating_rules:
       - no train from B runs into one from B in section Main
       - no train from * in section Loop
       - no train from * in section 3
+      - a train signalled at * keeps its overlap
   the route key stays locked until the train has stopped:
     reason: The route is free once the train is past the first point, with the far point and the siding still ahead of it.
     assume: K15 or not (train.past.A or train.past.B)
+  the local switches are not used under a vehicle:
+    reason: They take no notice of the track circuits.
+    assume: not (train.in.S1 and (1.local_plus or 1.local_minus) or train.in.S2 and (2.local_plus or 2.local_minus))
   K13 is for an empty station:
     reason: It releases at once, and also lifts the bar on the main track.
     assume: not K13 or not (train.before.A or train.before.B or train.past.A or train.past.B or train.in.Main)

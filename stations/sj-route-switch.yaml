@@ -468,6 +468,9 @@ operating_rules:
       and (train.past.A1 or train.past.A2 or train.past.M1 or train.past.M2 or train.past.M3 or train.past.U1 or train.past.U2)
       or (E1.emergency.done or E2.emergency.done)
       and (train.past.B1 or train.past.B2 or train.past.N1 or train.past.N2 or train.past.N3))
+  the siding point waits for an arriving train:
+    reason: An entry from the west is free once the train is wholly on track 3, with point 105 still ahead of it.
+    assume: not (105.release and (train.past.A1 or train.past.A2) and (train.in.S3W or train.in.S3E) and not train.in.SW2)
 
 field:
   relays:

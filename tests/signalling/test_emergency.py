@@ -131,7 +131,9 @@ def test_a_reset_axle_counter_is_occupied_until_a_train_has_swept_it(running):
     assert sim["T101.clear"]
     assert "route A-E1 is refused: section T101 has not been swept since its reset" in sim.notices[-1]
     sim.press("A-E1.emergency_lock")
-    run_over(sim, "West", "T101", "1")
+    run_over(sim, "West", "T101")
+    sim.advance(2)
+    run_over(sim, "T101", "1")
     sim.advance(5)
     assert (sim["T101.unswept"], sim["T101.vacated"]) == (False, True)
 

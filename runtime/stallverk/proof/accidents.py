@@ -122,16 +122,24 @@ class Accidents:
         stays = all_of([under_train(name), holds_train(point.section), *(negate(j.halted) for j, _ in over)])
         if not self._subject.is_generated:
             # Staff on site may throw a point under a train that has stopped.
-            later = [mark for j, place in over for mark in j.marks[place + 1 :]]
-            later += [
-                mark for j, _ in over for on in self._trains.starting_at(j.way.last) for mark in on.marks[1:]
-            ]
-            stays = all_of([stays, any_of(later)])
+            stays = all_of([stays, any_of(self._runs_over(point, j, place) for j, place in over)])
         model.watch(any_of([front, stays]), under_train(name))
         near = any_of([under_train(name), *(j.ahead[place] for j, place in over)])
         signals = dict.fromkeys(output for j, _ in over for output in aspects(j.way.start, False))
         words = f"{point.kind} {name} never moves under or ahead of a train"
         model.claim(words, "trains", negate(all_of([driven(name), near])), [*drives(point), *signals])
+
+    def _runs_over(self, point: Piece, journey: TrainMarks, place: int) -> Expr:
+        """A train reaches without a gap from the point to its front, on this way or the next."""
+
+        def reaches(way: TrainMarks, start: int, beyond: Expr) -> Expr:
+            for step in reversed(range(start, len(way.way.sections))):
+                beyond = all_of([holds_train(way.way.sections[step]), any_of([way.marks[step + 1], beyond])])
+            return beyond
+
+        onward = any_of(reaches(other, 0, False) for other in self._trains.starting_at(journey.way.last))
+        lying = self._model.before(lies(point.name, positions(journey.way.legs)[point.name]))
+        return all_of([lying, reaches(journey, place, onward)])
 
     def _swing(self, subject: str, journeys: list[TrainMarks]) -> None:
         """The first point of its overlap does not start while it is running in its last section."""

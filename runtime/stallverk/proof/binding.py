@@ -144,6 +144,9 @@ class Binding:
             self._lack(signal.place, f"when {name} allows shunting", own.shunt)
         elif signal.kind == "distant" and not any(shown.values()):
             self._lack(signal.place, f"what {name} announces", own.expect_proceed)
+        for aspect in (own.shunt, own.caution) if signal.governs_trains else ():
+            # Beside a proceed aspect it only tells the train that it may pass.
+            self._meanings[aspect] = all_of([self._meanings[aspect], negate(self._meanings[own.proceed])])
         for number, aspect in enumerate((own.proceed, own.reduced, own.short)[: signal.greens], 1):
             lamp = own.green(number)
             if not self._bind(lamp.lamp, lamp.prefix, aspect) and number > 1:
