@@ -591,6 +591,9 @@ weaknesses:
   caution needs no barriers:
     reason: A dwarf at caution proves nothing of the roads, so the signaller lowers the barriers first.
     assume: not (B.caution or D11.caution or D12.caution or D13.caution or D14.caution) or roads_closed
+  a yard route does not lock the shed's derailer:
+    reason: Only the dwarf D16 guards that flank, so the signaller leaves point 16 at plus.
+    assume: B-Y.Sp and Y-N.Sp or 16.SS+
 
 field:
   relays:

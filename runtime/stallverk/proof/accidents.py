@@ -118,19 +118,27 @@ class Accidents:
             for j, place in over
         )
         self._never(f"no train runs through {point.kind} {name}", wrong, [j for j, _ in over])
-        front = any_of(j.marks[place + 1] for j, place in over)
-        stays = all_of([under_train(name), holds_train(point.section), *(negate(j.halted) for j, _ in over)])
-        if not self._subject.is_generated:
-            # Staff on site may throw a point under a train that has stopped.
-            stays = all_of([stays, any_of(self._runs_over(point, j, place) for j, place in over)])
-        model.watch(any_of([front, stays]), under_train(name))
-        near = any_of([under_train(name), *(j.ahead[place] for j, place in over)])
+        near = any_of([self._under(point, over), *(j.ahead[place] for j, place in over)])
         signals = dict.fromkeys(output for j, _ in over for output in aspects(j.way.start, False))
         words = f"{point.kind} {name} never moves under or ahead of a train"
         model.claim(words, "trains", negate(all_of([driven(name), near])), [*drives(point), *signals])
 
-    def _runs_over(self, point: Piece, journey: TrainMarks, place: int) -> Expr:
-        """A train reaches without a gap from the point to its front, on this way or the next."""
+    def _under(self, point: Piece, over: list[tuple[TrainMarks, int]]) -> Expr:
+        """In hand-written logic only while the train runs: staff may throw a point under one that stands."""
+
+        def watch(name: str, among: list[tuple[TrainMarks, int]], running: Expr) -> str:
+            stays = all_of([name, holds_train(point.section), running, *(negate(j.halted) for j, _ in among)])
+            return self._model.watch(any_of([*(j.marks[place + 1] for j, place in among), stays]), name)
+
+        if self._subject.is_generated:
+            return watch(under_train(point.name), over, True)
+        return any_of(
+            watch(under_train(j.marks[place + 1] + point.name), [(j, place)], self._runs_over(j, place))
+            for j, place in over
+        )
+
+    def _runs_over(self, journey: TrainMarks, place: int) -> Expr:
+        """A train reaches without a gap from this section to its front, on this way or the next."""
 
         def reaches(way: TrainMarks, start: int, beyond: Expr) -> Expr:
             for step in reversed(range(start, len(way.way.sections))):
@@ -138,8 +146,7 @@ class Accidents:
             return beyond
 
         onward = any_of(reaches(other, 0, False) for other in self._trains.starting_at(journey.way.last))
-        lying = self._model.before(lies(point.name, positions(journey.way.legs)[point.name]))
-        return all_of([lying, reaches(journey, place, onward)])
+        return reaches(journey, place, onward)
 
     def _swing(self, subject: str, journeys: list[TrainMarks]) -> None:
         """The first point of its overlap does not start while it is running in its last section."""
