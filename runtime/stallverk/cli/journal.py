@@ -17,7 +17,7 @@ def command(
     kind: Annotated[
         list[str] | None,
         typer.Option(
-            "--kind", metavar="KIND", help="Only this kind, such as relay, command or alarm. Repeatable."
+            "--kind", metavar="KIND", help="Only this kind, such as relay, emergency or alarm. Repeatable."
         ),
     ] = None,
     form: Annotated[str, typer.Option("--format", metavar="text|csv|vcd", help="How to write it.")] = "text",

@@ -26,7 +26,9 @@ class Controls:
         self._network = engine.network
         self._wired = wired
         self._held_until: dict[str, int] = {}
-        self._steps: dict[str, deque[bool]] = {}
+        #: Whether each step presses, and who asked for it.
+        self._steps: dict[str, deque[tuple[bool, str]]] = {}
+        self._pressed_by: dict[str, str] = {}
         self._down_on_panel: set[str] = set()
         self._down_on_desk: set[str] = set()
 
@@ -39,10 +41,10 @@ class Controls:
         for name in (old._down_on_desk | old._down_on_panel) & buttons:
             self._move(name, self._down_on_desk, name in on_desk)
 
-    def command(self, name: str, value: bool, now: int) -> bool:
+    def command(self, name: str, value: bool, now: int, who: str = "") -> bool:
         """Work a control from the panel. Returns whether that is news, and not a hold or a repeat."""
         if name in self._network.buttons:
-            return self._press(name, now) if value else self._release(name)
+            return self._press(name, now, who) if value else self._release(name)
         if name not in self._network.switches:
             raise Refused(f"{name} is not a button or a switch")
         if name in self._wired:
@@ -61,6 +63,10 @@ class Controls:
     def is_wired_on(self, name: str) -> bool:
         return name in self._down_on_desk if name in self._network.buttons else self._engine.is_up(name)
 
+    def held_by(self, button: str) -> str:
+        """Who holds it down on the panel, if anybody does."""
+        return self._pressed_by.get(button, "") if button in self._down_on_panel else ""
+
     def release_all(self) -> None:
         """The panel is gone. Presses that it had made still count."""
         for name in list(self._held_until):
@@ -77,24 +83,25 @@ class Controls:
                 self._release(name)
         if self._steps:
             for name, steps in list(self._steps.items()):
-                self._move(name, self._down_on_panel, steps.popleft())
+                is_down, self._pressed_by[name] = steps.popleft()
+                self._move(name, self._down_on_panel, is_down)
                 if not steps:
                     del self._steps[name]
 
-    def _press(self, name: str, now: int) -> bool:
+    def _press(self, name: str, now: int, who: str) -> bool:
         is_new = name not in self._held_until
         if is_new:
             steps = self._steps.setdefault(name, deque())
             if len(steps) >= 2 * MOST_QUEUED_PRESSES:
                 raise Refused(f"{MOST_QUEUED_PRESSES} presses of {name} are already waiting")
-            steps.append(True)
+            steps.append((True, who))
         self._held_until[name] = now + SPRING_BACK
         return is_new
 
     def _release(self, name: str) -> bool:
         if self._held_until.pop(name, None) is None:
             return False
-        self._steps.setdefault(name, deque()).append(False)
+        self._steps.setdefault(name, deque()).append((False, ""))
         return True
 
     def _move(self, name: str, down: set[str], value: bool) -> None:

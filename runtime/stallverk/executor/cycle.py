@@ -26,10 +26,11 @@ from stallverk.system.clock import sleep_until
 from stallverk.system.units import MILLISECOND, SECOND
 
 from .controls import Refused
+from .emergency_counter import EmergencyCounter, EmergencyPress
 from .image import ProcessImage
 from .interlocking import Interlocking
 from .journal.recorder import Recorder
-from .reports import Reports
+from .reports import EMERGENCY_COMMAND, Reports
 from .retained import StateWriter, Storage
 from .running_drivers import RunningDrivers
 from .starting import restored_engine, tell_of_start, with_wiring_checked
@@ -79,6 +80,7 @@ class Executor:
         self.observers: list[Callable[[list[int]], None]] = []
         #: When the latest scan began.
         self.scanned_at = 0
+        self.emergency_counter = EmergencyCounter(found.emergency_counts if found else {})
         self.state_writer: StateWriter | None = None
         self._journal: Recorder | None = None
         self._next_overrun_warning = 0
@@ -109,6 +111,7 @@ class Executor:
         )
         self._outputs, self._wired = interlocking.outputs, interlocking.wired_controls
         self._period = self.engine.network.scan
+        self.emergency_counter.follow(interlocking)
 
     @property
     def is_at_rest(self) -> bool:
@@ -157,7 +160,7 @@ class Executor:
                 raise Refused("scanning has not started")
             if value or name not in self.engine.network.buttons:  # a button may always be let go
                 _refuse_if_old(given, now)
-            if self.controls.command(name, value, now):
+            if self.controls.command(name, value, now, who):
                 log.info("command", name=name, value=value, by=who)
                 self._note("command", name, value, who)
 
@@ -243,12 +246,15 @@ class Executor:
         changed = engine.scan(now)
         if journal and has_work:
             journal.changed(changed)
+        presses = self.emergency_counter.scanned(changed)
         if self.state_writer:
-            self.state_writer.scanned(changed, now, self._wired.positions)
+            self.state_writer.scanned(changed, now, self._wired.positions, self.emergency_counter.counts)
         if engine.violated:
             self._trip()
         self._outputs.drive(changed, now)
         image.flush(now)
+        for press in presses:
+            self._tell_of_emergency(press)
         if self.statistics.scans == 1:
             self._wired.tell_of_unknown()
             self._report([*changed, *self._standing_alarms(changed)])
@@ -258,6 +264,11 @@ class Executor:
             journal.end_scan()
         for observer in self.observers:
             observer(changed)
+
+    def _tell_of_emergency(self, press: EmergencyPress) -> None:
+        self._note("emergency", press.button, None, press.who, press.text)
+        facts = {"button": press.button, "by": press.who, "number": press.number, "count": press.of_button}
+        self.reports.add("warning", EMERGENCY_COMMAND, press.sentence, **facts)
 
     def _trip(self) -> None:
         if self.state != "tripped":

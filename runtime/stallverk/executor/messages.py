@@ -91,6 +91,13 @@ class Forced(NamedTuple):
     values: dict[str, bool]
 
 
+class EmergencyCounts(NamedTuple):
+    """How often each emergency button has been pressed, if ever."""
+
+    time: float
+    counts: dict[str, int]
+
+
 class AlarmChange(NamedTuple):
     time: float
     alarm: Alarm
@@ -178,6 +185,7 @@ ToPanel = (
     | Result
     | Devices
     | Forced
+    | EmergencyCounts
     | AlarmChange
     | Timers
     | Backlog

@@ -9,6 +9,7 @@ from __future__ import annotations
 import asyncio
 import time
 from collections import deque
+from collections.abc import Mapping
 
 from . import messages
 from .controls import Refused
@@ -43,6 +44,7 @@ class Publisher:
         self._devices: list[messages.DeviceState] | None = None
         self._forced: dict[str, bool] | None = None
         self._timers: dict[int, int] = {}
+        self._counts: Mapping[str, int] = {}
 
     async def serve(self) -> str:
         """Returns why the connection has ended."""
@@ -134,6 +136,8 @@ class Publisher:
             self._send(messages.Changes(time.time(), up, down))
         if self._timers != self._executor.engine.deadlines:
             self._send_timers()
+        if self._counts is not self._executor.emergency_counter.counts:
+            self._send_counts()
         if self._state != self._executor.state or self._forced != self._executor.forces.values:
             self._send_status()
         if self._settling:
@@ -155,6 +159,11 @@ class Publisher:
         started, stopped = self._timers.items() - before.items(), before.keys() - self._timers.keys()
         self._send(messages.Timers(time.time(), list(started), list(stopped)))
 
+    def _send_counts(self) -> None:
+        self._counts = self._executor.emergency_counter.counts
+        if self._counts:
+            self._send(messages.EmergencyCounts(time.time(), dict(self._counts)))
+
     def _catch_up(self) -> None:
         self._in_step = True
         self._devices = self._forced = None
@@ -165,6 +174,7 @@ class Publisher:
             messages.Backlog(list(reports.alarms.values()), list(reports.recent), list(self._timers.items()))
         )
         self._send_percentiles()
+        self._send_counts()
         self._send_status()
         self._send(snapshot)
 

@@ -12,7 +12,10 @@ import structlog
 
 Level = Literal["info", "warning", "error"]
 MOST_RECENT = 200
+#: The `event` of the report that an emergency button has been pressed.
+EMERGENCY_COMMAND = "emergency command"
 
+_SUBJECTS = ("relay", "input", "device", "invariant", "button")
 _LEVELS = {"info": logging.INFO, "warning": logging.WARNING, "error": logging.ERROR}
 
 
@@ -24,7 +27,7 @@ class Report(NamedTuple):
     level: Level
     event: str
     text: str
-    #: The relay, device, input or invariant that it is about, if any.
+    #: The relay, device, input, invariant or button that it is about, if any.
     subject: str = ""
 
 
@@ -61,7 +64,7 @@ class Reports:
     def add(self, level: Level, event: str, sentence: str, /, **facts: object) -> None:
         """Log and publish a report. `event` is a fixed phrase, and `sentence` the matter for an operator."""
         structlog.get_logger().log(_LEVELS[level], event, **facts)
-        subject = next((facts[k] for k in ("relay", "input", "device", "invariant") if k in facts), "")
+        subject = next((facts[key] for key in _SUBJECTS if key in facts), "")
         self._numbered += 1
         self.recent.append(Report(self._numbered, time.time(), level, event, sentence, str(subject)))
         for listener in self.listeners:

@@ -1,4 +1,4 @@
-"""Latching relays and switches, kept on disk.
+"""Latching relays, switches and the counts of emergency commands, kept on disk.
 
 Each scan that changes one of them makes a new version of the state. A thread writes the newest:
 to a new file, which is synced and then renamed over the old, so that the file is whole after a
@@ -56,6 +56,8 @@ class LoadedState(NamedTuple):
     carried: Carried | None = None
     #: What edits have dropped or put in doubt since the last reload, each with its alarm's text.
     alarms: Mapping[str, str] = MappingProxyType({})
+    #: How often each emergency button has been pressed.
+    emergency_counts: Mapping[str, int] = MappingProxyType({})
 
 
 class Storage(NamedTuple):
@@ -99,12 +101,13 @@ def _for_network(state: dict[str, Any], network: Network, latches: Latches) -> L
     # A switch that was wired keeps its position, also if it is now on the panel.
     up = frozenset(state["up"]).union(name for name, is_on in positions.items() if is_on)
     positions = {name: is_on for name, is_on in positions.items() if name in network.switches}
+    counts = {name: int(count) for name, count in state.get("emergency", {}).items()}
     if state["logic"] == network.fingerprint:
-        return LoadedState(latches, up, positions=positions, alarms=alarms)
+        return LoadedState(latches, up, positions=positions, alarms=alarms, emergency_counts=counts)
     marks = {name: Mark(*mark) for name, mark in state["relays"].items()} if "relays" in state else None
     saved = Saved(up, marks, state.get("source", ""), state.get("standard", FIRST_VERSION))
     carried = latches.carry(saved)
-    return LoadedState(latches, frozenset(carried.up), "", positions, carried, alarms)
+    return LoadedState(latches, frozenset(carried.up), "", positions, carried, alarms, counts)
 
 
 def read_state(
@@ -135,6 +138,7 @@ class _Version(NamedTuple):
     terminals: WireTerminals
     up: set[str]
     positions: dict[str, bool]
+    emergency_counts: Mapping[str, int]
 
 
 class StateWriter:
@@ -147,7 +151,7 @@ class StateWriter:
         self._folder, self._station, self._reports = storage.descriptor, storage.station, reports
         latches = storage.found.latches
         self.follow(engine, latches, terminals, storage.found.alarms)
-        self._newest = _Version(0, self._head, latches, terminals, set(), {})
+        self._newest = _Version(0, self._head, latches, terminals, set(), {}, {})
         self._terminals_on_disk: WireTerminals | None = None
         self._has_ended_safe = False
         self._unsaved: deque[tuple[int, int]] = deque()
@@ -177,16 +181,22 @@ class StateWriter:
         #: The latching relays and the panel's switches that are up.
         self.up = {name for contact, name in self._names.items() if self._values[contact]}
 
-    def scanned(self, changed: Iterable[int], now: int, positions: Mapping[str, bool]) -> None:
-        """Note a scan's changes. Nothing is saved before the first, which sets the start-up lock."""
+    def scanned(
+        self, changed: Iterable[int], now: int, positions: Mapping[str, bool], counts: Mapping[str, int]
+    ) -> None:
+        """Note a scan's changes. Nothing is saved before the first, which sets the start-up lock.
+
+        `counts` are those of the emergency buttons, in a mapping that is replaced when they change.
+        """
         is_first = not self.version or self._head is not self._newest.head
         moved = self._names if is_first else self._names.keys() & changed
-        if moved or is_first or positions != self._newest.positions:
+        is_counted = counts is not self._newest.emergency_counts
+        if moved or is_first or is_counted or positions != self._newest.positions:
             for contact in moved:
                 (self.up.add if self._values[contact] else self.up.discard)(self._names[contact])
             self.version += 1
             self._newest = _Version(
-                self.version, self._head, self.latches, self._terminals, set(self.up), dict(positions)
+                self.version, self._head, self.latches, self._terminals, set(self.up), dict(positions), counts
             )
             if self.is_failing and len(self._unsaved) > 1:
                 self._unsaved.pop()
@@ -245,6 +255,8 @@ class StateWriter:
         state |= {"up": sorted(version.up), "relays": version.latches.saved(version.up).marks}
         if version.positions:
             state["wired"] = version.positions
+        if version.emergency_counts:
+            state["emergency"] = dict(version.emergency_counts)
         self._replace(FILE, json.dumps({**state, "sha256": _checksum(state)}, ensure_ascii=False))
         # After the state, which by then has all that a change of the wiring called for.
         if version.terminals and version.terminals is not self._terminals_on_disk:

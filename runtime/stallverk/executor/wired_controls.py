@@ -106,6 +106,10 @@ class WiredControls:
             if (name, True) in self._restricted:
                 self._contradict(name)
 
+    def is_known(self, name: str) -> bool:
+        """Whether a control's position is one that was read, and not one that is assumed meanwhile."""
+        return name not in self._unknown.get(self._device_of.get(name, ""), ())
+
     def lacks_positions(self, device: str) -> bool:
         return device in self._unknown
 

@@ -33,6 +33,7 @@ class Topic(Enum):
     FORCES = 6
     ALARMS = 7
     DEADLINES = 8
+    EMERGENCY_COUNTS = 9
 
 
 #: Is told what has changed (contacts by number, and topics), and the wall clock's time of the change.
@@ -69,6 +70,9 @@ class Mirror:
         #: The forced inputs by name, and whether the station lets any be forced.
         self.forces: dict[str, bool] = {}
         self.may_force = setup.may_force
+        self.emergency_buttons = frozenset(self.network.emergency_buttons)
+        #: How often each has been pressed, if ever. Some may be of earlier versions of the station.
+        self.emergency_counts: dict[str, int] = {}
         #: For each relay whose timer is running, by contact, the wall clock's time at which it runs out.
         self.deadlines: dict[int, float] = {}
         self._clock_offset = _clock_offset()
@@ -86,8 +90,13 @@ class Mirror:
     def is_up(self, contact: str) -> bool:
         return self.values[self.network.numbers[contact]]
 
-    async def command(self, name: str, value: bool, who: str) -> str:
-        """Work a button or switch. Returns why it was refused, or nothing. Commands keep their order."""
+    async def command(self, name: str, value: bool, who: str, *, is_confirmed: bool = False) -> str:
+        """Work a button or switch. Returns why it was refused, or nothing. Commands keep their order.
+
+        Every press passes here, so no way in can press an emergency button by oversight.
+        """
+        if value and name in self.emergency_buttons and not is_confirmed:
+            return f"{name} is an emergency button, which is armed and then confirmed"
         given = self._arrivals.earliest_arrival()
         return await self._ask(lambda ticket: messages.Command(ticket, name, value, who, given))
 
@@ -179,6 +188,9 @@ class Mirror:
         elif isinstance(message, messages.Forced):
             self.forces = message.values
             await self._notify([Topic.FORCES], message.time)
+        elif isinstance(message, messages.EmergencyCounts):
+            self.emergency_counts = message.counts
+            await self._notify([Topic.EMERGENCY_COUNTS], message.time)
         elif isinstance(message, messages.Backlog):  # the snapshot that follows tells the listeners
             self.alarms = {alarm.key: alarm for alarm in itertools.starmap(Alarm, message.alarms)}
             self.reports.clear()

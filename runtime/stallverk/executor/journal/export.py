@@ -20,6 +20,7 @@ KINDS = (
     "switch",
     "relay",
     "command",
+    "emergency",
     "force",
     "alarm",
     "message",

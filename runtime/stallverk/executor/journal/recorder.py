@@ -15,7 +15,7 @@ from stallverk.engine import Engine
 from stallverk.system.units import SECOND
 
 from ..folder import keep_aside
-from ..reports import Alarm, Report, Reports
+from ..reports import EMERGENCY_COMMAND, Alarm, Report, Reports
 from ..retained import Storage
 from .schema import FILE
 from .store import PARTS, Checkpoint, EventRow, Logic, Scan, Step, Store, Unusable
@@ -31,8 +31,8 @@ _SLOW = 5 * SECOND
 _BYTES_OF_A_STEP = 64
 _BYTES_OF_A_CHANGE = 32
 _MOST_WAITING = 8 << 20
-# These reports only repeat an alarm or a force, which has an entry of its own.
-_SAID_OTHERWISE = ("alarm", "alarm cleared", "forced", "force ended")
+# These reports only repeat an alarm, a force or an emergency command, which has an entry of its own.
+_SAID_OTHERWISE = ("alarm", "alarm cleared", "forced", "force ended", EMERGENCY_COMMAND)
 
 
 class Recorder:
