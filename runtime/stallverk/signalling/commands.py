@@ -25,6 +25,8 @@ class ElementCommand:
     stored: str = ""
     needs: Expr = True
     position: bool | None = None
+    description: str = ""
+    precaution: str = ""
 
     @property
     def contacts(self) -> list[str]:
@@ -48,6 +50,8 @@ class CommandRule(NamedTuple):
     needs: str = "true"
     #: A switch's new position.
     position: bool | None = None
+    #: Of an emergency command: what the signaller must make sure of, since the relays do not.
+    precaution: str = ""
 
     def command(self, element: str, name: str, contacts: Contacts) -> ElementCommand:
         named = contacts.named
@@ -55,7 +59,17 @@ class CommandRule(NamedTuple):
         refusals = (named(self.refusal),) if self.refusal else ()
         waiting, stored = (relay and named(relay) for relay in (self.waiting, self.stored))
         return ElementCommand(
-            element, name, named(self.control), done, refusals, waiting, stored, needs, self.position
+            element,
+            name,
+            named(self.control),
+            done,
+            refusals,
+            waiting,
+            stored,
+            needs,
+            self.position,
+            self.description,
+            self.precaution,
         )
 
 

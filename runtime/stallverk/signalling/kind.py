@@ -68,11 +68,14 @@ class PanelButton(NamedTuple):
 
 
 class FieldFault(NamedTuple):
-    """A part of an element that can fail in the simulated field, and the inputs that then go false."""
+    """A part of an element that can fail in the simulated field, and the inputs that are then held."""
 
     element: str
     part: str
     inputs: Sequence[str]
+    held_at: bool = False
+    #: The labels of the buttons that cause it and end it, with {} for the part.
+    labels: tuple[str, str] = ("Fail {}", "Mend {}")
 
 
 class ElementKind:
@@ -95,6 +98,8 @@ class ElementKind:
     #: By name. An element has those commands whose button or switch it has.
     commands: Mapping[str, CommandRule] = {}
     buttons: Sequence[PanelButton] = ()
+    #: Its timers that get no countdown however long they are, besides the contacts that `supervises` marks.
+    supervising: Sequence[str] = ()
     #: By the name of the alarm's relay.
     alarms: Mapping[str, AlarmType] = {}
 
@@ -120,6 +125,13 @@ class ElementKind:
         """What the browser shows on the plan. The default is its indications, under `key`."""
         shown = self.indications(layout, routes) if self.key else ()
         return (replace(one, folder=self.key, name=one.name.lower()) for one in shown)
+
+    def countdowns(self, layout: Layout, routes: Sequence[Route]) -> Iterable[tuple[str, str]]:
+        """The timers that a signaller waits for, each with its label. A station need not have them all."""
+        timers = [contact for contact in self.contacts[0].listed() if contact.countdown]
+        for element in self.elements(layout, routes) if timers else ():
+            named = Contacts(element.name).named
+            yield from ((named(timer.name), timer.countdown.format(element.name)) for timer in timers)
 
     def hand_written_lamps(self, plan: Layout, network: Network, field: Network) -> Iterable[Indication]:
         """What the browser shows of hand-written logic, as far as its contacts have the usual names."""

@@ -49,7 +49,13 @@ class LevelCrossingKind(ElementKind):
         "LocalRaise": CommandRule(
             "local_raise", "Raise the barriers on site.", "not lowered", needs="at_site and may_rise"
         ),
-        "Reset": CommandRule("reset", "Put it back in use after a false report of down.", "not false_down"),
+        "Reset": CommandRule(
+            "reset",
+            "Put it back in use after a false report of down.",
+            "not false_down",
+            precaution="Make sure that the barriers and the contact that proves them down have been "
+            "inspected on site, and found sound.",
+        ),
     }
     alarms = {
         LevelCrossingContacts.false_down.name: _FAILURE,
@@ -63,6 +69,7 @@ class LevelCrossingKind(ElementKind):
         PanelButton("Raise", "raise"),
         PanelButton("Take back", "central", {"local": [True]}),
         PanelButton("Give local", "local", hidden={"local": [True]}),
+        PanelButton("Reset", "reset", disabled={"barred": [False]}),
     )
 
     def wire(self, context: WiringContext) -> None:
@@ -84,6 +91,18 @@ class LevelCrossingKind(ElementKind):
             yield show.flag("RaisePermitted", own.raise_permit)
             yield show.flag("Failed", any_of([own.false_down, own.not_down]))
 
+    def lamps(self, layout: Layout, routes: Sequence[Route]) -> Iterator[Indication]:
+        yield from super().lamps(layout, routes)
+        for own in _crossings(layout):
+            show = IndicationsOf(self.key, own.prefix)
+            yield show.flag("barred", own.false_down)
+            if layout.level_crossings[own.prefix].obstacle:
+                yield show.flag("obstructed", own.obstructed)
+
+    def countdowns(self, layout: Layout, routes: Sequence[Route]) -> Iterable[tuple[str, str]]:
+        lit = (name for name, road in layout.level_crossings.items() if road.lights)
+        return ((LevelCrossingContacts(name).open, f"Road warning at {name}") for name in lit)
+
     def hand_written_lamps(self, plan: Layout, network: Network, field: Network) -> Iterator[Indication]:
         for own in _crossings(plan):
             if own.down in network.inputs:
@@ -101,7 +120,12 @@ class LevelCrossingKind(ElementKind):
             yield from [("field-obstacle-detector", name)] * road.obstacle
 
     def field_faults(self, plan: Layout, inputs: Collection[str]) -> Iterable[FieldFault]:
-        return (FieldFault(own.prefix, "barriers", [own.down]) for own in _crossings(plan))
+        for own in _crossings(plan):
+            yield FieldFault(own.prefix, "barriers", [own.down])
+            yield FieldFault(own.prefix, "false “down”", [own.down], True, ("Give a {}", "End the {}"))
+            yield FieldFault(
+                own.prefix, "obstacle", [own.unobstructed], False, ("Place an {}", "Remove the {}")
+            )
 
     def feedback(self, layout: Layout, network: Network) -> Mapping[str, tuple[str, bool]]:
         answers = {own.down: (own.open, False) for own in _crossings(layout)}

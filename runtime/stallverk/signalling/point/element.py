@@ -35,6 +35,9 @@ _TRAILED = AlarmType(
     "PointTrailedAlarmType", "A point has been trailed, or has moved without a command.", 900
 )
 _LOCAL = {"control": ["local"]}
+_BEFORE_A_THROW = (
+    "Make sure that no vehicle is on the point or moving towards it, and that nobody is working at it."
+)
 
 
 class PointKind(ElementKind):
@@ -79,14 +82,22 @@ class PointKind(ElementKind):
             "Throw it to plus although its section is occupied.",
             "lies_plus",
             "force_refused",
+            precaution=_BEFORE_A_THROW,
         ),
         "EmergencyMinus": CommandRule(
             "emergency_minus",
             "Throw it to minus although its section is occupied.",
             "lies_minus",
             "force_refused",
+            precaution=_BEFORE_A_THROW,
         ),
-        "Reset": CommandRule("reset", "Put it back in use after it has been trailed.", "not trailed"),
+        "Reset": CommandRule(
+            "reset",
+            "Put it back in use after it has been trailed.",
+            "not trailed",
+            precaution="Make sure that its blades, rods and locks have been inspected on site, and found "
+            "sound.",
+        ),
     }
     buttons = (
         PanelButton("Throw to plus", "plus", hidden=_LOCAL, disabled={"position": ["plus"]}),
@@ -99,6 +110,9 @@ class PointKind(ElementKind):
         PanelButton("Give local", "local", {"control": ["central"], "locked": [False]}),
         PanelButton("Cancel stored local", "central", {"control": ["stored"]}),
         PanelButton("Take back", "central", _LOCAL),
+        PanelButton("Throw to plus", "emergency_plus", disabled={"position": ["plus"]}),
+        PanelButton("Throw to minus", "emergency_minus", disabled={"position": ["minus"]}),
+        PanelButton("Reset", "reset", disabled={"trailed": [False]}),
     )
     alarms = {
         PointContacts.undetected.name: _DETECTION,

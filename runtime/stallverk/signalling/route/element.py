@@ -10,12 +10,12 @@ from stallverk.layout import Layout, Route
 from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import Attribute, ElementKind, Enumeration, PanelElement, constant
+from ..kind import Attribute, ElementKind, Enumeration, PanelButton, PanelElement, constant
 from ..meanings import Meaning
 from ..selection.contacts import SelectionContacts
 from ..selection.element import SELECTED
 from .contacts import OverlapWayContacts, RouteContacts, RouteStepContacts
-from .lamps import entrance_lamps, track_bands
+from .lamps import emergency_lamps, entrance_lamps, track_bands
 from .meanings import route_meanings
 from .overlaps import wire_overlap, wire_swings
 from .proving import wire_proving
@@ -53,14 +53,26 @@ class RouteKind(ElementKind):
             "Release all of it after a time, whatever the track shows.",
             "releasing",
             "release_refused",
+            precaution="Its signal goes to stop at once, and its points can then be thrown even ahead of a "
+            "train. Make sure that every train in it or approaching it stands still, and that its "
+            "driver knows not to move.",
         ),
         "EmergencyLock": CommandRule(
             "emergency_lock",
             "Lock it, with no proceed aspect, over occupied sections.",
             "on_sight",
             "refused",
+            precaution="Make sure that no vehicle is in the route, its overlap or its flanks, wherever they "
+            "do not show clear. Talk the train past its signal, to run on sight, only when the "
+            "route is shown locked and detected for that.",
         ),
     }
+    buttons = (
+        PanelButton(
+            "Lock for a train on sight", "emergency_lock", disabled={"state": ["releasing", "cancelling"]}
+        ),
+        PanelButton("Release", "release", disabled={"state": ["free", "stored"], "emergency": ["release"]}),
+    )
 
     def wire(self, context: WiringContext) -> None:
         for route in context.routes:
@@ -106,4 +118,9 @@ class RouteKind(ElementKind):
     def lamps(self, layout: Layout, routes: Sequence[Route]) -> Iterator[Indication]:
         yield from super().lamps(layout, routes)
         yield from track_bands(layout, routes)
-        yield from entrance_lamps(routes)
+        yield from entrance_lamps(layout, routes)
+        yield from emergency_lamps(routes)
+
+    def countdowns(self, layout: Layout, routes: Sequence[Route]) -> Iterator[tuple[str, str]]:
+        yield from super().countdowns(layout, routes)
+        yield from ((f"{route.to}.arrival.halted", f"Train stopping at {route.to}") for route in routes)

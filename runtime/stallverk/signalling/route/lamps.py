@@ -7,12 +7,14 @@ from collections.abc import Iterator, Sequence
 
 from stallverk.circuits import Expr, all_of, any_of, negate
 from stallverk.layout import Layout, Leg, Route
+from stallverk.layout.rear import approach_sections
 
+from ..contacts import each
 from ..indications import Indication, IndicationsOf
 from ..point.contacts import PointContacts
 from ..section.contacts import SectionContacts
 from ..selection.contacts import SelectionContacts
-from .contacts import RouteContacts, lock
+from .contacts import RouteContacts, first_lock, lock
 
 #: What a stretch of track can show, the strongest first.
 _BANDS = ("train", "shunt", "overlap", "selected", "stored")
@@ -53,19 +55,72 @@ def track_bands(layout: Layout, routes: Sequence[Route]) -> Iterator[Indication]
         yield IndicationsOf("leg", name).word("band", {band: any_of(on) for band, on in bands.items()}, "")
 
 
-def entrance_lamps(routes: Sequence[Route]) -> Iterator[Indication]:
-    """At each signal: what its cancel button would do, and what its routes are waiting for."""
-    starting: defaultdict[str, list[RouteContacts]] = defaultdict(list)
+def _by_signal(routes: Sequence[Route]) -> dict[str, list[Route]]:
+    starting: defaultdict[str, list[Route]] = defaultdict(list)
     for route in routes:
-        starting[route.start.name].append(RouteContacts(route.name))
-    for signal, own in starting.items():
-        show, stored = IndicationsOf("signal", signal), any_of(r.stored for r in own)
+        starting[route.start.name].append(route)
+    return starting
+
+
+def entrance_lamps(layout: Layout, routes: Sequence[Route]) -> Iterator[Indication]:
+    """At each signal: what its cancel button would do, and what its routes are waiting for."""
+    for signal, leaving in _by_signal(routes).items():
+        show, own = IndicationsOf("signal", signal), [RouteContacts(route.name) for route in leaving]
+        stored, starts = any_of(r.stored for r in own), any_of(map(first_lock, leaving))
+        taken = [(route, _is_taken(route, starts)) for route in leaving]
         release = {
-            # A route that has cleared its signal is released only by time.
-            "timed": any_of(all_of([r.busy, r.cleared, negate(r.cancelling)]) for r in own),
+            # It withdraws only that.
+            "stored": stored,
+            # What is under and ahead of the vehicle stays locked.
+            "occupied": any_of(all_of([it, _has_vehicle(route)]) for route, it in taken),
+            "timed": any_of(all_of([it, _may_have_been_seen(layout, route)]) for route, it in taken),
+            "now": any_of(it for _, it in taken),
             "running": any_of(r.cancelling for r in own),
-            "now": any_of([*(r.busy for r in own), stored]),
         }
         yield show.word("release", release, "")
         flank = any_of(all_of([r.intact, negate(r.flank_protected)]) for r in own)
         yield show.word("waiting", {"flank": flank, "stored": stored}, "")
+
+
+def _is_taken(route: Route, starts: Expr) -> Expr:
+    """Cancelling takes the route that stands at the signal, and failing that, those of earlier trains."""
+    own = RouteContacts(route.name)
+    return all_of([own.busy, negate(own.cancelling), any_of([first_lock(route), negate(starts)])])
+
+
+def _has_vehicle(route: Route) -> Expr:
+    own, last = RouteContacts(route.name), route.sections[-1]
+    holds: dict[str, Expr] = {section: lock(route, section) for section in route.sections}
+    if route.overlap:
+        holds[last] = any_of([holds[last], own.overlap])
+    if route.kind == "shunt":  # vehicles that stood there before do not hold it
+        holds[last] = all_of([holds[last], negate(own.named("stood"))])
+    return any_of(all_of([held, SectionContacts(s).named("standing")]) for s, held in holds.items())
+
+
+def _may_have_been_seen(layout: Layout, route: Route) -> Expr:
+    own = RouteContacts(route.name)
+    if not (layout.rules.approach_locking and approach_sections(layout, route.start)):
+        return own.cleared
+    answering = each((signal.name for signal in [route.start, *route.dwarfs_passed(layout)]), "answering")
+    return all_of([own.cleared, negate(all_of([own.unseen, *answering]))])
+
+
+def emergency_lamps(routes: Sequence[Route]) -> Iterator[Indication]:
+    """Of each route, and at its signal: the emergency command that it is under."""
+    for signal, leaving in _by_signal(routes).items():
+        cases = {route.name: _emergency(RouteContacts(route.name)) for route in leaving}
+        for name, own in cases.items():
+            yield IndicationsOf("route", name).word("emergency", own, "")
+        words = cases[leaving[0].name]
+        at_signal = {word: any_of(own[word] for own in cases.values()) for word in words}
+        yield IndicationsOf("signal", signal).word("emergency", at_signal, "")
+
+
+def _emergency(own: RouteContacts) -> dict[str, Expr]:
+    return {
+        "on_sight": own.may_talk_past,
+        # Its points are not detected, or its barriers are not down.
+        "unproved": all_of([own.on_sight, own.intact]),
+        "release": own.releasing,
+    }

@@ -1,4 +1,4 @@
-"""The indications of a section."""
+"""The indications, commands and alarms of a section."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from stallverk.layout import Layout, Route
 from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import AlarmType, Attribute, ElementKind, FieldFault, PanelElement
+from ..kind import AlarmType, Attribute, ElementKind, FieldFault, PanelButton, PanelElement
 from .contacts import SectionContacts
 from .wiring import wire_section
 
@@ -32,11 +32,18 @@ class SectionKind(ElementKind):
             "Reset its axle counter. A train must then sweep it.",
             "zeroing",
             "counter_refused",
+            precaution="Make sure that no vehicle is in the section, and that the last train left it "
+            "complete.",
         ),
         "ReportClear": CommandRule(
             "report_clear", "Report that no vehicle is in this undetected track.", "clear", "report_refused"
         ),
     }
+    buttons = (
+        PanelButton("Report clear", "report_clear", disabled={"track": ["clear"]}),
+        PanelButton("Reset axle counter", "reset_counter", disabled={"track": ["clear"]}),
+    )
+    supervising = ("dwelt", "swept")
     alarms = {
         SectionContacts.intruded.name: AlarmType(
             "IntrusionAlarmType", "Something without a route has occupied track ahead of a train.", 1000
@@ -65,7 +72,14 @@ class SectionKind(ElementKind):
                 yield show.flag("Unswept", own.unswept)
 
     def lamps(self, layout: Layout, routes: Sequence[Route]) -> Iterator[Indication]:
-        return (self._lamp(name, _clear(layout, name)) for name in layout.sections)
+        for name in layout.sections:
+            own, show = SectionContacts(name), IndicationsOf(self.key, name)
+            yield self._lamp(name, _clear(layout, name))
+            yield show.flag("intruded", own.intruded)
+            if layout.detection(name) == "axle_counter":
+                yield show.flag("unswept", own.unswept)
+            elif layout.detection(name) == "none":
+                yield show.flag("unreported", negate(own.clear))
 
     def hand_written_lamps(self, plan: Layout, network: Network, field: Network) -> Iterator[Indication]:
         sections = map(SectionContacts, plan.sections)

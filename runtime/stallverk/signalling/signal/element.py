@@ -39,10 +39,15 @@ class SignalKind(ElementKind):
         "Selected": SELECTED,
     }
     commands = {
-        "Cancel": CommandRule("cancel", "Put it to stop, and cancel its route.", "cancelled"),
+        "Cancel": CommandRule(
+            "cancel",
+            "Withdraw what is stored at it. With nothing stored, put it to stop and cancel its route.",
+            "cancelled",
+        ),
         "Stop": CommandRule("stop", "Put it to stop and block it. Its route stays locked.", "barred"),
         "Resume": CommandRule("resume", "Lift the block.", "not barred"),
     }
+    supervising = ("green_late", SignalContacts.red_failed.name)
     alarms = {
         SignalContacts.green_failed.name: _LAMP_FAILURE,
         SignalContacts.red_failed.name: _LAMP_FAILURE._replace(severity=800),
