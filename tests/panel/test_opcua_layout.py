@@ -11,6 +11,7 @@ from asyncua import ua
 
 from stallverk.signalling import ELEMENT_KINDS
 from support import cli
+from support.degraded import DEGRADED_COMMANDS
 from support.hmi import ACCEPTED, REFUSED, STORED, Hmi, clause, event_filter, event_with, field
 from support.running import eventually, free_port
 from support.yard import running_yard
@@ -62,6 +63,7 @@ async def parts(node):
         ("Lines/1.b", "Line"),
         ("Devices/field", "Device"),
         ("Alarms/overrun", "AlarmTags"),
+        ("Emergency/101.reset", "EmergencyCommand"),
         ("Station", "Station"),
     ],
 )
@@ -177,7 +179,7 @@ async def test_every_command_is_accepted_only_when_the_relays_act(hmi):
         assert result == wanted or (result == REFUSED and str(wanted) in reason), (command, reason)
         await hmi.shows(path, value)
     tried = {(step[0].partition("/")[0], step[0].rpartition("/")[2]) for step in steps}
-    assert tried == {(kind.folder, name) for kind in ELEMENT_KINDS for name in kind.commands}
+    assert tried | set(DEGRADED_COMMANDS) == {(k.folder, name) for k in ELEMENT_KINDS for name in k.commands}
 
 
 async def test_a_press_that_the_logic_does_not_see_is_not_taken_for_done(hmi):

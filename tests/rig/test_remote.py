@@ -120,3 +120,20 @@ def test_an_account_and_a_certificate_open_a_guarded_station(write, station, run
         file = write(f"{PASSWORD}\n", "password")
         done = test("--user", "operator", "--password-file", file, *secure, password="")
         assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_a_scenario_presses_an_emergency_button_once_also_while_another_is_held(write):
+    station = write(
+        "name: sealed\nbuttons: {hold: {}, go: {}, free: {emergency: true}}\n"
+        "relays: {freed: {pick: free and hold, drop: go}}"
+    )
+    freed, locked = "{expect: freed, within: 30s}", "press: go, {expect: not freed, within: 30s}"
+    steps = (
+        f"{{press: [hold, free], for: 1500ms}}, {freed}, {locked}, set: {{hold: true}}, press: free, {freed}"
+    )
+    url = f"opc.tcp://127.0.0.1:{free_port()}"
+    with Running(station, write("devices: {}", "map.yaml"), "--opcua", url) as process:
+        process.wait_for("panel listening")
+        done = cli("test", station, write(f"steps: [{steps}]", "s.yaml"), "--opcua", url)
+        assert done.returncode == 0, done.stdout
+        assert [entry["number"] for entry in process.logged("emergency command")] == [1, 2]

@@ -11,12 +11,13 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from stallverk.panel.access.accounts import Account, Accounts, Role, hash_password, write_accounts
 from stallverk.panel.access.certificates import make_identity, save_identity
 from stallverk.panel.access.folder import AccessFolder
+from stallverk.panel.emergency import SOONEST_CONFIRMATION
 
 from .running import eventually
 
 PASSWORD = "lösenord-1"
 CLIENT_URI = "urn:test:hmi"
-ACCEPTED, STORED, REFUSED = 1, 2, 3
+ACCEPTED, STORED, REFUSED, ARMED = 1, 2, 3, 4
 _EVENT_FIELDS = [
     *("", "EventId", "EventType", "SourceNode", "SourceName", "Time", "Message", "Severity", "Kind"),
     *("ConditionName", "Retain", "ActiveState/Id", "AckedState/Id", "Comment", "ClientUserId"),
@@ -111,6 +112,11 @@ class Hmi:
 
     async def call(self, path, *arguments):
         return await self[path.rpartition("/")[0]].call_method(self[path].nodeid, *arguments)
+
+    async def confirm(self, button):
+        """As a person would, a moment after arming it."""
+        await asyncio.sleep(SOONEST_CONFIRMATION)
+        return await self.call(f"Emergency/{button}/Confirm")
 
     async def watch(self, path):
         seen = []

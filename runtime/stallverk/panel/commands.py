@@ -25,7 +25,7 @@ _MOST_WAITING = 8
 class CommandOutcome(NamedTuple):
     """What came of a command, and why if it was refused or has to wait."""
 
-    result: Literal["none", "accepted", "stored", "refused"] = "none"
+    result: Literal["none", "accepted", "stored", "refused", "armed"] = "none"
     reason: str = ""
 
 
@@ -71,8 +71,8 @@ class Commander:
         self._turns: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         self._waiting: Counter[str] = Counter()
 
-    async def give(self, command: ElementCommand, who: str) -> CommandOutcome:
-        """Give a command.
+    async def give(self, command: ElementCommand, who: str, *, is_confirmed: bool = False) -> CommandOutcome:
+        """Give a command. An emergency command is refused unless it is confirmed.
 
         Raises `TooManyCommands` or `NoExecutor`. An element takes one at a time, so that answers are not
         mixed.
@@ -84,12 +84,14 @@ class Commander:
         try:
             async with self._turns[key]:
                 steps = [True, False] if command.position is None else [command.position]
-                return await self.outcome(command, self._work(command.control, steps, who))
+                return await self.outcome(command, self._work(command.control, steps, who, is_confirmed))
         finally:
             self._waiting[key] -= 1
 
-    async def _work(self, control: str, steps: list[bool], who: str) -> str:
-        refusals = await asyncio.gather(*(self._mirror.command(control, step, who) for step in steps))
+    async def _work(self, control: str, steps: list[bool], who: str, is_confirmed: bool) -> str:
+        refusals = await asyncio.gather(
+            *(self._mirror.command(control, step, who, is_confirmed=is_confirmed) for step in steps)
+        )
         return refusals[0]
 
     async def outcome(self, command: ElementCommand, working: Awaitable[str]) -> CommandOutcome:

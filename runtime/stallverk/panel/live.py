@@ -31,6 +31,11 @@ def one_alarm(key: str) -> str:
     return f"{ANY_ALARM}/{key}"
 
 
+def arming_of(button: str) -> str:
+    """What a value depends on if it follows whether an emergency button is armed."""
+    return f"Armed/{button}"
+
+
 class Quality(Enum):
     GOOD = auto()
     #: One of its inputs is forced.
@@ -95,6 +100,8 @@ class LiveModel(Generic[Key]):
         self.results: defaultdict[str, CommandResult] = defaultdict(CommandResult)
         #: By command, how many of it await their result.
         self.under_way: Counter[str] = Counter()
+        #: The emergency buttons that wait for their confirmation.
+        self.armed: set[str] = set()
         self.values: dict[Key, LiveValue[Key]] = {}
         self._dependants: dict[Hashable, list[LiveValue[Key]]] = {}
         self._due: dict[LiveValue[Key], None] = {}

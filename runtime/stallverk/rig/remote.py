@@ -31,6 +31,8 @@ _POLL = 0.01
 _REACTION = 250 * MILLISECOND
 # A button springs back a second after the last write.
 _HOLD_SECONDS = 0.4
+# An emergency command cannot be confirmed within 0.3 s of being armed.
+_SECONDS_TO_CONFIRM = 0.35
 _NODES_IN_A_READ = 2000
 _SECONDS_TO_START = 60
 _SECONDS_TO_LET_GO = 2
@@ -55,7 +57,10 @@ def refuse_simulated_steps(station: Station, scenarios: Iterable[Scenario]) -> N
 
 
 class RemoteRig:
-    """Buttons and switches are written to the panel. Inputs can be set only in a simulated field."""
+    """Buttons and switches are written to the panel. Inputs can be set only in a simulated field.
+
+    An emergency button is armed and confirmed, which presses it once however long it is then held.
+    """
 
     def __init__(
         self, station: Station, client: Client, namespace: int, field: SimulatedField | None
@@ -71,6 +76,7 @@ class RemoteRig:
         self._writes: dict[str, bool] = {}
         self._held: dict[str, float] = {}
         self._pressed: set[str] = set()
+        self._emergency_down: set[str] = set()
         self._message = ""
         self._messages_heard = self._message_count = 0
         self._heartbeat = 0.0
@@ -137,6 +143,7 @@ class RemoteRig:
             raise
         finally:
             self._held.clear()
+            self._emergency_down.clear()
             self._writes = dict.fromkeys(self._pressed, False)
             with suppress(*CONNECTION_FAULTS):  # a button that cannot be reached springs back by itself
                 async with asyncio.timeout(_SECONDS_TO_LET_GO):
@@ -212,8 +219,9 @@ class RemoteRig:
         self._values.update({name: bool(value) for name, value in values.items()})
 
     async def _write(self) -> None:
-        batch = {name: True for name, due in self._held.items() if due < time.monotonic()} | self._writes
-        self._writes.clear()
+        writes, self._writes = self._writes, {}
+        confirmations = await self._arm(self._take_emergency_presses(writes)) if writes else []
+        batch = {name: True for name, due in self._held.items() if due < time.monotonic()} | writes
         for name, value in batch.items():
             self._held.pop(name, None)
             if value and name in self.station.network.buttons:
@@ -223,6 +231,31 @@ class RemoteRig:
             nodes = [self._node(self._path(name)) for name in batch]
             await self._client.write_values(nodes, list(batch.values()))
             self._pressed -= {name for name, value in batch.items() if not value}
+        await self._tap(confirmations)
+
+    def _take_emergency_presses(self, writes: dict[str, bool]) -> list[str]:
+        """Remove the emergency buttons from these writes, and return those that go down."""
+        pressed = []
+        for name in sorted(writes.keys() & self.station.network.emergency_buttons):
+            if not writes.pop(name):
+                self._emergency_down.discard(name)
+            elif name not in self._emergency_down:
+                self._emergency_down.add(name)
+                pressed.append(name)
+        return pressed
+
+    async def _arm(self, buttons: Sequence[str]) -> list[Node]:
+        """Returns the nodes that confirm them, when it is time for that."""
+        if buttons:
+            if held := [self._node(self._path(name)) for name in self._held]:  # lest they spring back
+                await self._client.write_values(held, [True] * len(held))
+            await self._tap([self._node(self._path(name)) for name in buttons])
+            await asyncio.sleep(_SECONDS_TO_CONFIRM)
+        return [self._node(f"Emergency/{name}/ConfirmCommand") for name in buttons]
+
+    async def _tap(self, nodes: list[Node]) -> None:
+        for value in (True, False) if nodes else ():
+            await self._client.write_values(nodes, [value] * len(nodes))
 
 
 def _controls(scenario: Scenario) -> list[str]:

@@ -58,8 +58,8 @@ def shows(page, name, aspect):
 
 def release(page, name):
     choose(page, "signal", name)
-    button(page, "Emergency release…").click()
-    button(page, "Release").click()
+    button(page, "Cancel route…").click()
+    button(page, "Cancel the route").click()
     shows(page, name, "stop")
 
 
@@ -84,7 +84,7 @@ def test_entrance_then_exit_sets_a_route_that_a_train_releases(page, served):
     assert not served.field()["accidents"]
 
 
-def test_a_conflict_is_refused_with_its_reason_or_stored_until_the_emergency_release_ends(page):
+def test_a_conflict_is_refused_with_its_reason_or_stored_and_a_cancellation_takes_its_time(page):
     choose(page, "signal", "A")
     choose(page, "signal", "E1")
     shows(page, "A", "proceed")
@@ -96,18 +96,18 @@ def test_a_conflict_is_refused_with_its_reason_or_stored_until_the_emergency_rel
     choose(page, "signal", "W2")
     expect(part(page, "signal", "B")).to_have_attribute("data-waiting", "stored")
     assert "2." in legs(page, "stored")
-    button(page, "Cancel route").click()
+    button(page, "Withdraw stored route").click()
     expect(page.locator("#plan [data-band=stored]")).to_have_count(0)
 
     choose(page, "signal", "A")
-    button(page, "Emergency release…").click()
+    button(page, "Cancel route…").click()
     expect(page.locator("#confirm")).to_contain_text("stays locked for 4 s")
     page.keyboard.press("Enter")
     expect(page.locator("#confirm")).to_be_hidden()
     button(page, "Why?").first.click()
     expect(page.locator("#why")).to_contain_text("signal A shows proceed")
-    button(page, "Emergency release…").click()
-    button(page, "Release").click()
+    button(page, "Cancel route…").click()
+    button(page, "Cancel the route").click()
     expect(page.locator(".countdown")).to_have_text(re.compile(r"Release of A-E1[1-4] s"))
     shows(page, "A", "stop")
     expect(page.locator("#plan [data-band]")).to_have_count(0)
@@ -210,7 +210,7 @@ def test_a_route_is_set_and_released_by_keyboard_alone(page):
     shows(page, "W1", "proceed")
     keys.press("c")
     keys.press("Tab")
-    expect(button(page, "Emergency release…")).to_be_focused()
+    expect(button(page, "Cancel route…")).to_be_focused()
     for key in ("Enter", "Tab", "Enter"):
         keys.press(key)
     shows(page, "W1", "stop")

@@ -24,7 +24,8 @@ from stallverk.opcua.values import status
 from stallverk.panel.access import Role
 from stallverk.panel.alarms import AlarmList
 from stallverk.panel.commands import Commander, CommandOutcome, TooManyCommands, button_commands
-from stallverk.panel.live import CommandResult
+from stallverk.panel.emergency import EmergencyCommands, HeldTags, Request
+from stallverk.panel.live import CommandResult, arming_of
 from stallverk.panel.mirror import NoExecutor
 from stallverk.signalling import STATION, ElementCommand
 
@@ -46,11 +47,17 @@ _STANDARD = {
 
 
 class Caller(NamedTuple):
-    """Who writes or calls, and in which session."""
+    """Who writes or calls, in which session, and when the request arrived."""
 
     who: str
     role: Role
     session: ua.NodeId
+    arrived: float
+    held: HeldTags
+
+    @property
+    def request(self) -> Request:
+        return Request(self.who, self.session, self.arrived)
 
     def need(self, role: Role) -> None:
         if self.role < role:
@@ -73,11 +80,17 @@ class Actions:
         subscriptions: Subscriptions,
     ) -> None:
         self.commander = Commander(live.mirror)
+        self.emergency = EmergencyCommands(live.mirror, self.commander, self._show_arming)
         self._space, self._live, self._mirror = space, live, live.mirror
         self._alarms, self._conditions, self._subscriptions = alarms, conditions, subscriptions
         self._buttons = button_commands(live.mirror.station)
         #: The buttons that have been written true, and whose outcome is awaited.
         self._watched: dict[str, asyncio.Task[None]] = {}
+
+    def _show_arming(self, button: str) -> None:
+        """Subscribers are told with the next change, which the executor's life sign brings at the latest."""
+        (self._live.armed.add if self.emergency.is_armed(button) else self._live.armed.discard)(button)
+        self._live.note([arming_of(button)])
 
     async def write(self, item: ua.WriteValue, caller: Caller) -> ua.StatusCode:
         try:
@@ -98,6 +111,10 @@ class Actions:
             return StatusCodes.BadTypeMismatch
         if item.IndexRange or (quality is not None and not quality.is_good()):
             return StatusCodes.BadWriteNotSupported
+        if command := self._emergency_command(action):
+            if not caller.held.rises(node.path, bool(value)):
+                return StatusCodes.Good
+            action = Action("command", command) if action.kind == "control" else action
         if action.kind == "control":
             return await self._work(str(action.target), bool(value), caller.who)
         if action.kind == "force":
@@ -108,10 +125,16 @@ class Actions:
         if value:
             await self._count(node, +1)
             try:
-                await self._act(action, [], caller.who)
+                await self._act(action, [], caller)
             finally:
                 await self._count(node, -1)
         return StatusCodes.Good
+
+    def _emergency_command(self, action: Action) -> ElementCommand | None:
+        """The emergency command that this is a step of, if any."""
+        button = action.target.control if isinstance(action.target, ElementCommand) else action.target
+        is_step = action.kind in ("control", "command", "confirm") and self.emergency.is_emergency(button)
+        return self._buttons[button] if is_step else None
 
     async def _count(self, node: PanelNode, step: int) -> None:
         self._live.under_way[node.path] += step
@@ -171,7 +194,7 @@ class Actions:
         caller.need(method.action.role)
         declared = nodes.get(f"{method.path}/InputArguments")
         kinds = [argument.data_type for argument in declared.value] if declared else []
-        return await self._act(method.action, _arguments(request, kinds), caller.who)
+        return await self._act(method.action, _arguments(request, kinds), caller)
 
     async def _call_standard(self, method: int, request: ua.CallMethodRequest, caller: Caller) -> None:
         if _STANDARD[method][0] == Ids.ByteString:
@@ -196,29 +219,40 @@ class Actions:
             else items.tell(self._conditions.refresh(), *only)
         )
 
-    async def _act(self, action: Action, arguments: list[Any], who: str) -> CommandOutcome | None:
+    async def _act(self, action: Action, arguments: list[Any], caller: Caller) -> CommandOutcome | None:
+        who = caller.who
+        if action.kind == "disarm":
+            for button in list(self._live.armed):
+                self.emergency.disarm(button, caller.request)
+            await self._live.changed([], time.time())
+            return None
         if action.kind == "acknowledge":
             for key in [str(action.target)] if action.target else self._live.unacknowledged:
                 await self._alarms.acknowledge(key, who)
             return None
         if isinstance(action.target, ElementCommand):
-            return await self._give(action.target, who)
+            return await self._give(action.target, caller, is_confirmation=action.kind == "confirm")
         name, on = (arguments[0] or "")[:_LONGEST_NAME], arguments[1] if arguments[1:] else None
         if action.kind in ("force", "unforce"):
             return await self._force(name, on, who)
         if action.kind == "press" and name in self._buttons:
-            return await self._give(self._buttons[name], who)
+            return await self._give(self._buttons[name], caller)
         if action.kind == "switch" and name in self._mirror.network.switches:
             return await self._give(
-                ElementCommand(STATION, f"{name} {'on' if on else 'off'}", name, position=on), who
+                ElementCommand(STATION, f"{name} {'on' if on else 'off'}", name, position=on), caller
             )
         what = "button" if action.kind == "press" else "switch"
         hint = suggest(name, self._buttons if action.kind == "press" else self._mirror.network.switches)
         reason = f"there is no {what} '{name}'; {hint}".removesuffix("; ")
         return await self._record(STATION, name, who, CommandOutcome("refused", reason))
 
-    async def _give(self, command: ElementCommand, who: str) -> CommandOutcome:
-        return await self._record(command.element, command.name, who, await self.commander.give(command, who))
+    async def _give(
+        self, command: ElementCommand, caller: Caller, is_confirmation: bool = False
+    ) -> CommandOutcome:
+        step = self.emergency.confirm if is_confirmation else self.emergency.give
+        return await self._record(
+            command.element, command.name, caller.who, await step(command, caller.request)
+        )
 
     async def _force(self, name: str, value: bool | None, who: str) -> CommandOutcome:
         refusal = await self._mirror.force(name, value, who)

@@ -14,9 +14,11 @@ from asyncua.ua.uaprotocol_auto import NodeClass
 from stallverk.circuits import is_hidden, valid
 from stallverk.layout import Layout
 from stallverk.panel.alarms import SILENCE
-from stallverk.panel.live import ANY_ALARM, ContactSource, LiveModel, StateSource, one_alarm
+from stallverk.panel.commands import button_commands
+from stallverk.panel.emergency import overrides
+from stallverk.panel.live import ANY_ALARM, ContactSource, LiveModel, StateSource, arming_of, one_alarm
 from stallverk.panel.mirror import Topic
-from stallverk.signalling import ELEMENT_KINDS, STATION
+from stallverk.signalling import ELEMENT_KINDS, STATION, ElementCommand
 from stallverk.station import Station
 from stallverk.system.units import MILLISECOND
 
@@ -30,6 +32,7 @@ _FOLDERS = {
     "Switches": "They stay where they are put. A wired one cannot be written.",
     "Runtime": "The executor.",
     **{kind.folder: kind.folder_description for kind in SHOWN_KINDS},
+    "Emergency": "The emergency buttons, to confirm and to count.",
     "Devices": "The field devices.",
     "Alarms": "The alarms, as tags. As events they come from the Server object.",
     "Alarms/relay": "The relays with an alarm notice.",
@@ -58,6 +61,9 @@ def station_model(station: Station, wired: Mapping[str, str], devices: Mapping[s
     for name, address in devices.items():
         catalogue.add_device(name, address)
     catalogue.add_alarms(devices)
+    commands = button_commands(station)
+    for button in station.network.emergency_buttons:
+        catalogue.add_emergency(commands[button])
     return catalogue.model
 
 
@@ -164,6 +170,11 @@ class _NodeBuilder:
             ("ActiveAlarms", ANY_ALARM, lambda live: sum(e.is_active for e in live.alarms.values())),
             ("UnacknowledgedAlarms", ANY_ALARM, lambda live: len(live.unacknowledged)),
             ("ForcedInputs", Topic.FORCES, lambda live: len(live.mirror.forces)),
+            (
+                "EmergencyCount",
+                Topic.EMERGENCY_COUNTS,
+                lambda live: sum(live.mirror.emergency_counts.values()),
+            ),
         ):
             self._show(node, name, StateSource([depends_on], compute))
         self._offer(node, "Press", Action("press"))
@@ -171,6 +182,7 @@ class _NodeBuilder:
         self._offer(node, "Force", Action("force"))
         self._offer(node, "Unforce", Action("unforce"))
         self._offer(node, "AcknowledgeAll", Action("acknowledge"))
+        self._offer(node, "Disarm", Action("disarm"))
         self._add_result(node)
 
     def _add_result(self, node: PanelNode) -> None:
@@ -203,6 +215,17 @@ class _NodeBuilder:
             self._offer(nodes[command.element], command.name, Action("command", command))
             if f"{command.element}/Result" not in nodes:
                 self._add_result(nodes[command.element])
+
+    def add_emergency(self, command: ElementCommand) -> None:
+        button, network = command.control, self._network
+        description = network.buttons[button].description or f"emergency button {button}"
+        node = self._object("Emergency", button, description, Overrides=overrides(network, command))
+        self._show(node, "Armed", StateSource([arming_of(button)], lambda live: button in live.armed))
+        count = StateSource(
+            [Topic.EMERGENCY_COUNTS], lambda live: live.mirror.emergency_counts.get(button, 0)
+        )
+        self._show(node, "Count", count)
+        self._offer(node, "Confirm", Action("confirm", command))
 
     def add_device(self, name: str, address: str) -> None:
         node = self._object("Devices", name, f"device {name}", Address=address)

@@ -12,7 +12,7 @@ from stallverk.signalling.kind import constant
 
 from .model import Argument, NodeModel, PanelNode
 
-COMMAND_RESULT = Enumeration("CommandResult", ("none", "accepted", "stored", "refused"))
+COMMAND_RESULT = Enumeration("CommandResult", ("none", "accepted", "stored", "refused", "armed"))
 _FORCE = Enumeration("Force", ("none", "off", "on"))
 _DATA_TYPES = {bool: Ids.Boolean, str: Ids.String, int: Ids.UInt32}
 
@@ -38,6 +38,8 @@ class Method(NamedTuple):
     takes: tuple[Argument, ...] = ()
     gives: tuple[Argument, ...] = ()
     optional: bool = False
+    #: Whether it is a step of an emergency command.
+    is_emergency: bool = False
 
 
 class ObjectType(NamedTuple):
@@ -51,8 +53,8 @@ class ObjectType(NamedTuple):
 
 
 _OUTCOME = (
-    Argument("Result", "Types/CommandResult", "1 accepted, 2 stored or 3 refused."),
-    Argument("Reason", Ids.String, "Why it is refused, or has to wait."),
+    Argument("Result", "Types/CommandResult", "1 accepted, 2 stored, 3 refused or 4 armed."),
+    Argument("Reason", Ids.String, "Why it is refused or has to wait, or what an armed one overrides."),
 )
 
 
@@ -68,7 +70,12 @@ _STATION_MEMBERS: dict[str, Attribute | Method] = {
     "ActiveAlarms": Attribute("How many alarms are active.", int),
     "UnacknowledgedAlarms": Attribute("How many alarms wait to be acknowledged.", int),
     "ForcedInputs": Attribute("How many inputs are forced.", int),
-    "Press": Method("Press any button once.", (Argument("Button", Ids.String, "Its name."),), _OUTCOME),
+    "EmergencyCount": Attribute("How many emergency commands have been given.", int),
+    "Press": Method(
+        "Press any button once, or arm an emergency button.",
+        (Argument("Button", Ids.String, "Its name."),),
+        _OUTCOME,
+    ),
     "Switch": Method(
         "Put any switch on or off.",
         (Argument("Switch", Ids.String, "Its name."), Argument("On", Ids.Boolean, "Its position.")),
@@ -81,13 +88,16 @@ _STATION_MEMBERS: dict[str, Attribute | Method] = {
     ),
     "Unforce": Method("Give an input back to its device.", (_INPUT,), _OUTCOME),
     "AcknowledgeAll": Method("Acknowledge every alarm."),
+    "Disarm": Method("Withdraw the emergency commands that this session has armed."),
 }
 
 
 def _object_type(kind: ElementKind) -> ObjectType:
     """Commands are optional: a distant signal has none, and a hand-worked point has fewer."""
     members = {**kind.attributes, **(_STATION_MEMBERS if kind.folder == STATION else {})}
-    members |= {name: Method(rule.description, (), _OUTCOME, True) for name, rule in kind.commands.items()}
+    for name, rule in kind.commands.items():
+        arms = " This only arms it: confirm it under Emergency." if rule.precaution else ""
+        members[name] = Method(rule.description + arms, (), _OUTCOME, True, bool(arms))
     return ObjectType(kind.type_name, kind.type_description, members | (_RESULT if kind.commands else {}))
 
 
@@ -116,6 +126,16 @@ OBJECT_TYPES = {
         },
     ),
     **{kind.folder: _object_type(kind) for kind in SHOWN_KINDS if kind.folder == STATION},
+    "Emergency": ObjectType(
+        "EmergencyCommandType",
+        "An emergency button. Whatever would press another button only arms it.",
+        {
+            "Overrides": constant("What it does, and what the signaller must make sure of."),
+            "Armed": Attribute("It waits to be confirmed."),
+            "Count": Attribute("How often it has been given.", int),
+            "Confirm": Method("Give it, if this session has armed it.", (), _OUTCOME, is_emergency=True),
+        },
+    ),
 }
 
 MESSAGE_EVENT = "Types/MessageEventType"
@@ -164,7 +184,12 @@ def add_member(model: NodeModel, parent: PanelNode, name: str, member: Attribute
                 model.property(method, label, Ids.Argument, "", value=arguments)
         if member.takes:
             return [method]
-        meaning = f"{member.description} Write true; it goes back to false by itself."
+        how = (
+            "Write true, and then false."
+            if member.is_emergency
+            else "Write true; it goes back to false by itself."
+        )
+        meaning = f"{member.description} {how}"
         return [method, model.variable(parent, f"{name}Command", Ids.Boolean, meaning)]
     if isinstance(member.data_type, Enumeration):
         return [

@@ -25,7 +25,7 @@ from asyncua.ua.status_codes import StatusCodes
 
 from stallverk.circuits import Network, valid
 from stallverk.executor import journal
-from stallverk.executor.reports import Alarm
+from stallverk.executor.reports import EMERGENCY_COMMAND, Alarm
 from stallverk.opcua.session import Continuations
 from stallverk.opcua.values import status
 from stallverk.panel.alarms import AlarmEntry
@@ -213,6 +213,9 @@ class HistoryService:
             alarm = Alarm(kind or entry.name, entry.name if kind else "", entry.text, "warning", entry.time)
             fields = alarm_event(model, identifier, AlarmEntry(alarm, entry.time, bool(entry.value))).fields
             return Event({name: value for name, value in fields.items() if name not in _NOT_IN_THE_JOURNAL})
+        if entry.kind == "emergency":
+            text, source = f"{entry.name} by {entry.who}: {entry.text}", source_of(model, entry.name, False)
+            return message_event(model, identifier, entry.time, "warning", EMERGENCY_COMMAND, text, source)
         if entry.kind not in ("message", "command", "force"):
             return None
         state = {True: "on", False: "off", None: "released"}[entry.value]

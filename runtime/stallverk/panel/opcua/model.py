@@ -22,7 +22,9 @@ Ref = str | int
 class Action(NamedTuple):
     """What a write or a call does. Without a target, it is the method's first argument, or all alarms."""
 
-    kind: Literal["control", "command", "press", "switch", "force", "unforce", "acknowledge"]
+    kind: Literal[
+        "control", "command", "press", "switch", "force", "unforce", "acknowledge", "confirm", "disarm"
+    ]
     target: str | ElementCommand = ""
 
     @property

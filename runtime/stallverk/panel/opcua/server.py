@@ -61,7 +61,13 @@ async def serve(mirror: Mirror, settings: PanelSettings, access: Access, alarms:
             level = ua.Variant(255 if mirror.is_live else 1, ua.VariantType.Byte)
             await server.get_node(Ids.Server_ServiceLevel).write_value(level)
 
-    followers = (live.changed, conditions.follow, actions.commander.follow, show_service_level)
+    followers = (
+        live.changed,
+        conditions.follow,
+        actions.commander.follow,
+        actions.emergency.follow,
+        show_service_level,
+    )
     listeners: list[tuple[list[Any], Any]] = [(mirror.listeners, follower) for follower in followers]
     listeners += [(alarms.listeners, part.alarm_changed) for part in (live, conditions)]
     with ExitStack() as stack:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import time
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from stallverk.opcua.session import Continuations, ServerSession, within_limit
 from stallverk.opcua.subscriptions import Subscriptions
 from stallverk.panel.access import Role
 from stallverk.panel.access.accounts import ANONYMOUS
+from stallverk.panel.emergency import HeldTags
 
 from .actions import Actions, Caller
 from .history import HistoryService
@@ -37,6 +39,7 @@ class PanelSession(ServerSession):
         #: As of the present request.
         self.role = Role.VIEWER
         self._services = services
+        self._held = HeldTags()
         self._histories: Continuations[Any] = Continuations()
 
     def is_still_admitted(self) -> bool:
@@ -48,9 +51,8 @@ class PanelSession(ServerSession):
     @property
     def _caller(self) -> Caller:
         name = self.user_login.name if self.user_login else ANONYMOUS
-        return Caller(
-            f"{name} (OPC UA, {':'.join(map(str, self.processor.name[:2]))})", self.role, self.session_id
-        )
+        who = f"{name} (OPC UA, {':'.join(map(str, self.processor.name[:2]))})"
+        return Caller(who, self.role, self.session_id, time.monotonic(), self._held)
 
     def read_one(self, item: ua.ReadValueId) -> ua.DataValue:
         value, attribute = super().read_one(item), int(item.AttributeId)

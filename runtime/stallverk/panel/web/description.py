@@ -16,6 +16,9 @@ from stallverk.signalling.selection.contacts import is_selection_button
 from stallverk.station import Station
 from stallverk.system.units import SECOND
 
+from ..commands import button_commands
+from ..emergency import LATEST_CONFIRMATION, SOONEST_CONFIRMATION, overrides
+
 # Shorter timers are over before anyone could read them.
 _SHORTEST_COUNTDOWN = 5 * SECOND
 
@@ -47,6 +50,8 @@ def describe_station(station: Station, wired: Mapping[str, str]) -> Json:
         ],
         "controls": _controls(station),
         "buttons": {kind.key: [b._asdict() for b in kind.buttons] for kind in ELEMENT_KINDS if kind.buttons},
+        "emergency": _emergency_commands(station),
+        "confirmation": {"soonest": SOONEST_CONFIRMATION, "latest": LATEST_CONFIRMATION},
         "faults": _faults(station),
         "allStop": STATION_CONTACTS.stop,
         "desk": _desk(station, wired),
@@ -61,6 +66,12 @@ def describe_station(station: Station, wired: Mapping[str, str]) -> Json:
 def _release_time(station: Station, route: str) -> float:
     timer = station.network.relay_of.get(RouteContacts(route).expired)
     return timer.pick_delay / SECOND if timer else 0
+
+
+def _emergency_commands(station: Station) -> dict[str, str]:
+    """By button, what it overrides."""
+    network, commands = station.network, button_commands(station)
+    return {button: overrides(network, commands[button], "\n\n") for button in network.emergency_buttons}
 
 
 def _controls(station: Station) -> Json:
@@ -81,7 +92,10 @@ def _faults(station: Station) -> Json:
     for kind in ELEMENT_KINDS:
         for fault in kind.field_faults(station.plan, known) if station.plan else ():
             if inputs := [name for name in fault.inputs if name in known]:
-                faults[f"{kind.key}/{fault.element}"].append({"part": fault.part, "inputs": inputs})
+                labels = [label.format(fault.part) for label in fault.labels]
+                faults[f"{kind.key}/{fault.element}"].append(
+                    {"inputs": inputs, "held": fault.held_at, "labels": labels}
+                )
     return faults
 
 
@@ -146,16 +160,19 @@ def _countdowns(station: Station) -> Iterator[tuple[str, Json]]:
     """The timers that a signaller waits for. A layout's others, such as a motor's, only supervise."""
     labels: dict[str, str] = {}
     layout = station.layout
-    supervising = [c for kind in ELEMENT_KINDS for c in kind.contacts[0].listed() if layout and c.supervises]
-    for kind in ELEMENT_KINDS:
-        timers = [contact for contact in kind.contacts[0].listed() if contact.countdown]
-        for element in kind.elements(layout, station.routes) if layout else ():
-            named = kind.contacts[0](element.name).named
-            labels |= {named(timer.name): timer.countdown.format(element.name) for timer in timers}
+    supervising: list[str] = []
+    if layout:
+        for kind in ELEMENT_KINDS:
+            labels.update(kind.countdowns(layout, station.routes))
+            supervising += [*kind.supervising, *(c.name for c in kind.contacts[0].listed() if c.supervises)]
+    endings = tuple(f".{name}" for name in supervising)
+    # An emergency release also cancels the route, so both of its timers run.
+    yields_to = {own.expired: own.forced for own in (RouteContacts(route.name) for route in station.routes)}
     for relay in station.network.relays:
         delay = max(relay.pick_delay, relay.drop_delay)
-        if relay.name in labels or (
-            delay >= _SHORTEST_COUNTDOWN and not any(c.owner(relay.name) for c in supervising)
-        ):
+        if relay.name in labels or (delay >= _SHORTEST_COUNTDOWN and not relay.name.endswith(endings)):
             label = labels.get(relay.name) or relay.description or relay.name
-            yield relay.name, {"label": label, "seconds": delay / SECOND}
+            yield (
+                relay.name,
+                {"label": label, "seconds": delay / SECOND, "yieldsTo": yields_to.get(relay.name)},
+            )

@@ -16,6 +16,12 @@ def contact_lamp(contact: str) -> Indication:
 
 
 def lamps(station: Station) -> Iterator[Indication]:
+    """A lamp is left out if a group that replaces a standard one lacks its contacts."""
+    numbers = station.network.numbers
+    return (lamp for lamp in _declared(station) if all(contact in numbers for contact in lamp.contacts))
+
+
+def _declared(station: Station) -> Iterator[Indication]:
     for kind in ELEMENT_KINDS:
         if station.layout:
             yield from kind.lamps(station.layout, station.routes)

@@ -22,7 +22,7 @@ from ..access import Access
 from ..access.certificates import own_hosts, read_certificate
 from ..alarms import AlarmList
 from ..commands import Commander
-from ..mirror import Mirror, Topic
+from ..mirror import Listener, Mirror, Topic
 from ..settings import PanelSettings
 from .actions import PageActions
 from .connection import PageConnection
@@ -98,7 +98,8 @@ async def serve(
         ]
     )
     runner = web.AppRunner(app, access_log=None, logger=_silent, shutdown_timeout=0.1, keepalive_timeout=30)
-    mirror.listeners += [values.changed, room.follow, commander.follow]
+    followers: list[Listener] = [values.changed, room.follow, commander.follow, actions.emergency.follow]
+    mirror.listeners += followers
     alarms.listeners.append(values.alarm_changed)
     try:
         await runner.setup()
@@ -106,7 +107,7 @@ async def serve(
         log.info("web panel listening", url=f"{'https' if context else 'http'}://{endpoint.url}/")
         await (simulator.watch() if simulator else asyncio.Event().wait())
     finally:
-        for listener in (values.changed, room.follow, commander.follow):
+        for listener in followers:
             mirror.listeners.remove(listener)
         alarms.listeners.remove(values.alarm_changed)
         await runner.cleanup()

@@ -41,6 +41,7 @@ class PageValues(LiveModel[str]):
             "cycle": StateSource([Topic.PERCENTILES], lambda _: _cycle(mirror)),
             "devices": StateSource([Topic.DEVICES], lambda _: [d._asdict() for d in mirror.devices.values()]),
             "forces": StateSource([Topic.FORCES], lambda _: dict(mirror.forces)),
+            "counts": StateSource([Topic.EMERGENCY_COUNTS], lambda _: mirror.emergency_counts),
             "timers": StateSource(
                 [Topic.DEADLINES], lambda _: {names[c]: end for c, end in mirror.deadlines.items()}
             ),

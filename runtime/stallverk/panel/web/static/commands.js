@@ -1,11 +1,13 @@
 // What is chosen on the plan, and the commands that it takes.
 
+import { cancelButton } from "./cancel.js";
 import { deskItem } from "./desk.js";
-import { Diagram, keyOf, stateOf, titleOf } from "./diagram.js";
-import { $, confirmed, h, show } from "./dom.js";
+import { Diagram, UNDER_EMERGENCY, keyOf, stateOf, titleOf } from "./diagram.js";
+import { $, h, show } from "./dom.js";
+import { emergencyBox, emergencyButton, isEmergency, pressOrArm } from "./emergency.js";
 import { follow, isUp, may, value } from "./link.js";
-import { commandButton, press, say, turn } from "./orders.js";
-import { Routes, isAvailable, setRoutes, stateOfRoute } from "./routes.js";
+import { commandButton, say, turn } from "./orders.js";
+import { Routes, isAvailable, setPath, stateOfRoute } from "./routes.js";
 import { faultButtons } from "./simulator.js";
 
 // An entrance that was forgotten must not turn the next click into a route.
@@ -30,6 +32,8 @@ export class Commands {
       if (event.key === "w" && this.#chosen?.why) explain(...this.#chosen.why);
       if (event.key === "c") $("#chosen button:enabled")?.focus();
     });
+    // After a question, the next click on the plan must not set a route.
+    $("#confirm").addEventListener("close", () => this.#arm(false));
     this.diagram.svg.addEventListener("pointerover", ({ target }) => this.#previewExit(target));
     this.diagram.svg.addEventListener("focusin", ({ target }) => this.#previewExit(target));
   }
@@ -50,6 +54,7 @@ export class Commands {
     this.#kind = own.some((route) => route.kind === "train") ? "train" : "shunt";
     this.#stores = false;
     say("");
+    $("#chosen").scrollTop = 0;
     this.#arm(own.length > 0);
   }
 
@@ -63,7 +68,9 @@ export class Commands {
 
   #set(chain, button) {
     this.#arm(false);
-    setRoutes(chain, button, (route) => this.#control({ kind: "route", name: route.name }, button));
+    const [{ name }, ...onward] = chain;
+    if (onward.length) setPath(chain);
+    else pressOrArm(`${button} ${name}`, this.#control({ kind: "route", name }, button));
   }
 
   #preview(chain) {
@@ -105,7 +112,7 @@ export class Commands {
   #card(element) {
     const title = titleOf(element);
     const faults = this.station.simulated ? faultButtons(this.station, element) : [];
-    const [buttons, more] = this.#buttons(element);
+    const { buttons, more, emergency = [] } = this.#buttons(element);
     return h(
       "div",
       { "data-key": keyOf(element) },
@@ -118,16 +125,31 @@ export class Commands {
         element.why && h("button", { click: () => this.explain(...element.why) }, "Why?"),
       ),
       more,
+      emergency.length > 0 && emergencyBox(emergency),
       faults.length > 0 && h("div.row.faults", {}, h("span.note", {}, "In the field:"), faults),
     );
   }
 
-  /** The row of buttons on an element's card, and what comes below that row. */
+  /** The row of `buttons` on an element's card, `more` below that row, and its rows of `emergency` buttons. */
   #buttons(element) {
-    if (this.station.generated && element.kind === "signal") return this.#signal(element);
-    const declared = this.station.generated && this.station.buttons[element.kind];
-    if (!declared) return [this.#ownButtons(element)];
-    return [declared.map((button) => this.#declaredButton(element, button))];
+    if (!this.station.generated) return { buttons: this.#ownButtons(element) };
+    if (element.kind === "signal") return this.#signal(element);
+    // A section has no symbol of its own, so each piece in it has its buttons.
+    const owners = [element, ...(element.section ? [{ kind: "section", name: element.section }] : [])];
+    const emergency = owners.flatMap((owner) => this.#declared(owner, true));
+    const own = this.station.buttons[element.kind] ? [] : this.#ownButtons(element);
+    return {
+      buttons: [own, owners.map((owner) => this.#declared(owner, false))],
+      emergency: emergency.length ? [h("div.row", {}, emergency)] : [],
+    };
+  }
+
+  /** Those that its kind declares: the emergency buttons, or the others. */
+  #declared(element, emergency) {
+    return (this.station.buttons[element.kind] ?? [])
+      .filter(({ control }) => isEmergency(this.#control(element, control)) === emergency)
+      .map((button) => this.#declaredButton(element, button))
+      .filter(Boolean);
   }
 
   #declaredButton(element, { label, control, shown, hidden, disabled, switch: called }) {
@@ -155,21 +177,20 @@ export class Commands {
   #button(element, label, control, options) {
     const name = this.#control(element, control);
     const what = `${titleOf(element)}, ${label.toLowerCase()}`;
-    return Boolean(name) && commandButton(label, () => press(what, name), options);
+    if (isEmergency(name)) return emergencyButton(name, label, what, options);
+    return Boolean(name) && commandButton(label, () => pressOrArm(what, name), options);
   }
 
   #signal(signal) {
-    if (signal.type === "distant") return [];
+    if (signal.type === "distant") return {};
     const own = this.routes.from(signal.name);
-    const release = value("signal", signal.name, "release");
     const isBlocked = value("signal", signal.name, "blocked");
+    const cancel = this.#control(signal, "cancel");
     const buttons = [
       isBlocked ? this.#button(signal, "Unblock", "resume") : this.#button(signal, "Stop and block", "stop"),
-      release === "timed"
-        ? commandButton("Emergency release…", () => this.#release(signal, own), { kind: "danger" })
-        : this.#button(signal, "Cancel route", "cancel", {
-            disabled: release !== "now" && signal.type !== "block",
-          }),
+      cancel && !isEmergency(cancel)
+        ? cancelButton(signal, own, cancel)
+        : this.#button(signal, "Cancel route", "cancel"),
     ];
     const kinds = [...new Set(own.map((route) => route.kind))];
     const toggle = (label, isOn, change) => {
@@ -180,29 +201,37 @@ export class Commands {
       return commandButton(label, click, { kind: "toggle", "aria-pressed": String(isOn) });
     };
     const isListed = (route) => route.kind === this.#kind || stateOfRoute(route) !== "free";
-    return [
-      buttons,
-      own.length > 0 && [
-        h(
-          "div.row",
-          {},
-          h("span.note", {}, this.#exits.size ? "Choose a lit exit:" : "Routes:"),
-          kinds.length > 1 && [
-            toggle("Train", this.#kind === "train", () => (this.#kind = "train")),
-            toggle("Shunt", this.#kind === "shunt", () => (this.#kind = "shunt")),
-          ],
-          toggle("Store until possible", this.#stores, () => (this.#stores = !this.#stores)),
-        ),
-        h(
-          "table.routes",
-          {},
-          own
-            .filter(isListed)
-            .sort((a, b) => b.normal - a.normal)
-            .map((route) => this.#route(route)),
-        ),
-      ],
+    const listed = own.filter(isListed).sort((a, b) => b.normal - a.normal);
+    const more = own.length > 0 && [
+      h(
+        "div.row",
+        {},
+        h("span.note", {}, this.#exits.size ? "Choose a lit exit:" : "Routes:"),
+        kinds.length > 1 && [
+          toggle("Train", this.#kind === "train", () => (this.#kind = "train")),
+          toggle("Shunt", this.#kind === "shunt", () => (this.#kind = "shunt")),
+        ],
+        toggle("Store until possible", this.#stores, () => (this.#stores = !this.#stores)),
+      ),
+      h(
+        "table.routes",
+        {},
+        listed.map((route) => this.#route(route)),
+      ),
     ];
+    return { buttons, more, emergency: listed.flatMap((route) => this.#emergencyRow(route)) };
+  }
+
+  #emergencyRow(route) {
+    const buttons = this.#declared({ kind: "route", name: route.name }, true);
+    const attributes = { "data-key": route.name, ...this.#previewing(route) };
+    return buttons.length ? [h("div.row", attributes, h("span.route", {}, route.name), buttons)] : [];
+  }
+
+  /** The listeners by which a row lights its route on the plan. */
+  #previewing(route) {
+    const [preview, done] = [() => this.#preview([route]), () => this.#preview([])];
+    return { pointerenter: preview, focusin: preview, pointerleave: done, focusout: done };
   }
 
   #route(route) {
@@ -213,12 +242,12 @@ export class Commands {
       : this.#stores
         ? ["Store", "store"]
         : ["Set", "set"];
-    const [preview, done] = [() => this.#preview([route]), () => this.#preview([])];
+    const free = isAvailable(route) ? "available" : "not available";
     return h(
       "tr",
-      { "data-key": route.name, pointerenter: preview, focusin: preview, pointerleave: done, focusout: done },
+      { "data-key": route.name, ...this.#previewing(route) },
       h("th", { scope: "row" }, route.name),
-      h("td.note", {}, state !== "free" ? state : isAvailable(route) ? "available" : "not available"),
+      h("td.note", {}, UNDER_EMERGENCY[value("route", route.name, "emergency")] ?? (state === "free" ? free : state)),
       h(
         "td",
         {},
@@ -230,17 +259,5 @@ export class Commands {
         ),
       ),
     );
-  }
-
-  async #release(signal, own) {
-    const held = own.filter((route) => !["free", "stored"].includes(stateOfRoute(route)));
-    const seconds = Math.max(...held.map((route) => route.release));
-    const text =
-      `Signal ${signal.name} goes to stop at once. A driver may have seen it clear, so the route stays locked ` +
-      `for ${seconds} s more. Make sure that no train is moving towards it or within it.`;
-    this.#arm(false);
-    if (await confirmed(`Release ${held.map((route) => route.name).join(" and ")}?`, text, "Release")) {
-      press(`emergency release at ${signal.name}`, this.#control(signal, "cancel"));
-    }
   }
 }

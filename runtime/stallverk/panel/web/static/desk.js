@@ -1,6 +1,7 @@
 // Buttons, keys and lamps, for stations whose circuits are written by hand.
 
 import { $, h, relayLink, show, words } from "./dom.js";
+import { emergencyButton, isEmergency } from "./emergency.js";
 import { follow, isUp, may, send, tell } from "./link.js";
 import { commandButton, isTaken, say, turn } from "./orders.js";
 
@@ -30,8 +31,12 @@ setInterval(() => {
 }, REPEAT);
 window.addEventListener("blur", releaseAll);
 
-/** It is down for as long as it is held. With Shift, or "Hold buttons", it stays down until the next press. */
+/**
+ * It is down for as long as it is held. With Shift, or "Hold buttons", it stays down until the next press.
+ * An emergency button is pressed once, when that is confirmed.
+ */
 export function pushButton(contact, label, attributes = {}) {
+  if (isEmergency(contact)) return emergencyButton(contact, label, `press ${contact}`, attributes);
   const down = (event) => {
     const staysDown = (latches || event.shiftKey) && !latched.delete(contact);
     if (staysDown) latched.add(contact);
@@ -104,7 +109,8 @@ export function showDesk(station) {
     releaseAll();
     tell();
   };
-  const hasButtons = station.desk.some((group) => group.items.some((item) => item.kind === "button"));
+  const canBeHeld = (item) => item.kind === "button" && !isEmergency(item.contact);
+  const hasButtons = station.desk.some((group) => group.items.some(canBeHeld));
   // What a group's descriptions all begin with, such as "point 1: ", is its title.
   const titleOf = ({ name, items }) => {
     const titles = new Set(

@@ -21,10 +21,20 @@ export function titleOf(element) {
   return `${types[element.type] ?? element.noun ?? element.kind} ${element.name}`;
 }
 
+export const UNDER_EMERGENCY = {
+  on_sight: "locked and detected for a train on sight",
+  unproved: "locked on sight, NOT yet detected",
+  release: "emergency release running",
+};
+
 /** What an element shows, in words. */
 export function stateOf(element) {
   const lamp = (name) => value(element.kind, element.name, name);
-  const track = element.section && (value("section", element.section, "track") ?? "without track circuit");
+  const section = (name) => element.section && value("section", element.section, name);
+  const track =
+    (section("unswept") && "not swept since its reset") ||
+    (section("unreported") && "not reported clear") ||
+    (section("track") ?? "without track circuit");
   return [
     lamp("aspect") && words(lamp("aspect")),
     lamp("aspect") !== "stop" && lamp("announces") && words(lamp("announces")),
@@ -32,6 +42,10 @@ export function stateOf(element) {
       lamp("position"),
     lamp("state"),
     element.section && (track === "unknown" ? "track unknown" : track),
+    section("intruded") && "intrusion ahead of a train",
+    lamp("trailed") && "trailed",
+    lamp("failed") && (lamp("barred") ? "failed, and barred until reset" : "barriers failed"),
+    lamp("obstructed") && "obstacle",
     lamp("locked") && "locked",
     lamp("blocked") && "blocked",
     lamp("local") && "local control",
@@ -41,7 +55,7 @@ export function stateOf(element) {
       lamp("control")
     ],
     { flank: "flank protection missing", stored: "route stored" }[lamp("waiting")],
-    lamp("release") === "running" && "release running",
+    UNDER_EMERGENCY[lamp("emergency")] ?? (lamp("release") === "running" && "being cancelled"),
   ].filter(Boolean);
 }
 

@@ -87,15 +87,32 @@ export function tabs(section) {
   return open;
 }
 
-/** Resolves to whether the signaller confirmed. Enter alone goes back. */
-export function confirmed(title, text, action) {
+/**
+ * Resolves to whether the signaller confirmed. Enter alone goes back.
+ * The answer can be yes only from `soonest` until `latest`, in seconds.
+ */
+export function confirmed(title, text, action, { kind = "", note = "", soonest = 0, latest = 0 } = {}) {
   const dialog = $("#confirm");
+  if (dialog.open) return Promise.resolve(false);
+  const [yes, opened] = [$("[value=yes]", dialog), performance.now()];
+  const tick = () => {
+    const seconds = (performance.now() - opened) / 1000;
+    yes.disabled = seconds < soonest;
+    show($(".note", dialog), note, latest > 0 && ` It lapses in ${Math.ceil(latest - seconds)} s.`);
+    if (latest && seconds > latest) dialog.close();
+  };
   $("h2", dialog).textContent = title;
   $("p", dialog).textContent = text;
-  $("[value=yes]", dialog).textContent = action;
-  dialog.returnValue = "";
+  yes.textContent = action;
+  Object.assign(dialog, { className: kind, returnValue: "" });
+  const ticking = setInterval(tick, 100);
+  tick();
   dialog.showModal();
   return new Promise((resolve) => {
-    dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"), { once: true });
+    const closed = () => {
+      clearInterval(ticking);
+      resolve(dialog.returnValue === "yes");
+    };
+    dialog.addEventListener("close", closed, { once: true });
   });
 }

@@ -9,6 +9,8 @@ const BANDS = [
   [{ track: "clear" }, { band: "overlap" }, "overlap"],
   [{ track: "clear" }, { band: "stored" }, "stored route"],
   [{ track: "occupied" }, {}, "occupied"],
+  [{ track: "occupied", unswept: true }, {}, "not swept"],
+  [{ track: "occupied", unreported: true }, {}, "not reported clear"],
   [{ track: "unknown" }, {}, "device lost"],
   [{}, {}, "no track circuit"],
 ];
@@ -22,7 +24,10 @@ const PLATES = [
   ["point", { blocked: true }, "blocked"],
   ["point", { control: "local" }, "local operation"],
   ["point", { position: "undetected" }, "not detected"],
+  ["point", { trailed: true }, "trailed or failed"],
   ["signal", { waiting: "flank" }, "flank missing"],
+  ["signal", { emergency: "on_sight" }, "route on sight"],
+  ["signal", { emergency: "release" }, "emergency release"],
 ];
 const KEYS =
   "Keys: / finds by name, arrows move, Enter chooses, Esc lets go, C goes to the commands, W asks why, + − 0 zoom, Shift and arrows pan.";

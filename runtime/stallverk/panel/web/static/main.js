@@ -4,6 +4,7 @@ import { logIn, showVisitor } from "./account.js";
 import { Commands } from "./commands.js";
 import { showDesk } from "./desk.js";
 import { $, $$, h, show, tabs } from "./dom.js";
+import { showEmergencyCounters } from "./emergency.js";
 import { showLegend } from "./legend.js";
 import { ask, connect, live } from "./link.js";
 import { RelayRoom } from "./relays.js";
@@ -41,6 +42,8 @@ function build(station) {
   $("#station").title = station.description;
   document.body.dataset.shape = !station.plan ? "desk" : station.generated ? "plan" : "both";
   $("[aria-controls=simulator]").hidden = !station.simulated;
+  $("[aria-controls=counters]").hidden = !Object.keys(station.emergency).length;
+  showEmergencyCounters(station);
   $("[aria-controls=key]").hidden = $("[aria-controls=why]").hidden = !station.plan;
   if (station.generated) $("#diagram").append($("#desk"));
   else makeRoomForDesk();

@@ -2,7 +2,7 @@
 
 import { keyOf } from "./diagram.js";
 import { value } from "./link.js";
-import { press } from "./orders.js";
+import { order } from "./orders.js";
 
 const MOST_IN_A_ROW = 4;
 
@@ -41,10 +41,8 @@ export class Routes {
   }
 }
 
-/** The farthest first, so that the entrance clears only when the whole way is set. */
-export async function setRoutes(chain, button, controlOf) {
-  const what = `${button} ${chain.map((route) => route.name).join(" and ")}`;
-  for (const route of [...chain].reverse()) {
-    if (!(await press(what, controlOf(route)))) return;
-  }
-}
+/** The server sets a path whole or not at all. Only the relays of a selection can store one. */
+export const setPath = (chain) => {
+  const routes = chain.map((route) => route.name);
+  return order(`set ${routes.join(" and ")}`, { do: "path", routes });
+};

@@ -25,17 +25,24 @@ function newTrain(keys) {
 const startTrain = (label, end) =>
   commandButton(label, () => inField(`train from ${end}`, { run_train: newTrain({ from: end }) }));
 
+const hold = (label, inputs, held) =>
+  step(label, { set: Object.fromEntries(inputs.map((input) => [input, held])) });
+
 /** Set inputs by hand, or give them back to the field. */
 export function inputButton(inputs, held, label, mend) {
   return inputs.some((input) => Object.hasOwn(field().forced, input))
     ? step(mend, { release: inputs })
-    : step(label, { set: Object.fromEntries(inputs.map((input) => [input, held])) });
+    : hold(label, inputs, held);
+}
+
+// Two faults may hold the same input, each its own way.
+function faultButton({ inputs, held, labels: [cause, end] }) {
+  return inputs.some((input) => field().forced[input] === held) ? step(end, { release: inputs }) : hold(cause, inputs, held);
 }
 
 /** What can be done in the field to something on the plan. */
 export function faultButtons(station, { kind, name, type, section, length, hand }) {
-  const faults = (key) =>
-    (station.faults[key] ?? []).map(({ part, inputs }) => inputButton(inputs, false, `Fail ${part}`, `Mend ${part}`));
+  const faults = (key) => (station.faults[key] ?? []).map(faultButton);
   const buttons = [];
   if (kind === "end" && type === "line") buttons.push(startTrain("Start a train here", name));
   if (kind === "track" && type === "track") {
@@ -53,6 +60,8 @@ export function faultButtons(station, { kind, name, type, section, length, hand 
         : step("Jam", { jam_point: [name] }),
     );
   buttons.push(...faults(`${kind}/${name}`));
+  const other = { plus: "minus", minus: "plus" }[value(kind, name, "position")];
+  if (isMachine && !hand) buttons.push(step("Trail", { throw_point: { [name]: other } }, { disabled: !other }));
   if (isMachine && hand)
     buttons.push(
       ...["plus", "minus"].map((side) => step(`To ${side} by hand`, { throw_point: { [name]: side } })),

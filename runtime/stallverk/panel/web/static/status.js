@@ -73,8 +73,10 @@ function showNotices(station, openAlarms) {
   const unheard = alarms.filter((alarm) => !alarm.acknowledged);
   const newest = unheard.at(-1) ?? alarms.at(-1);
   const forces = Object.entries(value("forces") ?? {});
-  const timers = Object.entries(value("timers") ?? {}).filter(([relay]) =>
-    Object.hasOwn(station.countdowns, relay),
+  const ends = new Map(Object.entries(value("timers") ?? {}));
+  const isOvertaken = (relay, end) => ends.get(station.countdowns[relay].yieldsTo) < end + 1;
+  const timers = [...ends].filter(
+    ([relay, end]) => Object.hasOwn(station.countdowns, relay) && !isOvertaken(relay, end),
   );
   timers.sort((one, other) => one[1] - other[1]);
   const countdown = ([relay, end]) => {
