@@ -80,4 +80,4 @@ def test_timers_that_only_supervise_get_no_countdown_however_long_they_are(load)
 
 def test_the_arrival_timer_says_where_the_train_is_to_stop():
     countdowns = describe_station(stallverk.load("passing-loop"), {})["countdowns"]
-    assert countdowns["E1.arrival.halted"]["label"] == "Train stopping at E1"
+    assert countdowns["1.E1.arrival.halted"]["label"] == "Train stopping at E1"

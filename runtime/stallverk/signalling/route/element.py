@@ -123,4 +123,5 @@ class RouteKind(ElementKind):
 
     def countdowns(self, layout: Layout, routes: Sequence[Route]) -> Iterator[tuple[str, str]]:
         yield from super().countdowns(layout, routes)
-        yield from ((f"{route.to}.arrival.halted", f"Train stopping at {route.to}") for route in routes)
+        for route in routes:
+            yield f"{route.sections[-1]}.{route.to}.arrival.halted", f"Train stopping at {route.to}"

@@ -9,8 +9,7 @@ from stallverk.circuits import Network, all_of, any_of
 from stallverk.layout import Route
 
 from ..commands import ElementCommand
-from ..route.contacts import RouteContacts
-from .contacts import EXECUTE_CONTACTS, SelectionContacts
+from .contacts import EXECUTE_CONTACTS, LegContacts, SelectionContacts
 
 
 class PathCommands(NamedTuple):
@@ -23,7 +22,7 @@ class PathCommands(NamedTuple):
 
 def path_commands(routes: Sequence[Route], element: str, network: Network) -> PathCommands | None:
     """For routes that follow each other. None if the station's relays cannot select them as a path."""
-    first, own = routes[0], [RouteContacts(route.name) for route in routes]
+    first, own = routes[0], [LegContacts(route.name) for route in routes]
     selected = [first.start.name, *(route.name for route in routes)]
     selections = [
         ElementCommand(
