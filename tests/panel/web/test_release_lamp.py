@@ -81,3 +81,10 @@ def test_timers_that_only_supervise_get_no_countdown_however_long_they_are(load)
 def test_the_arrival_timer_says_where_the_train_is_to_stop():
     countdowns = describe_station(stallverk.load("passing-loop"), {})["countdowns"]
     assert countdowns["1.E1.arrival.halted"]["label"] == "Train stopping at E1"
+
+
+def test_a_stations_own_button_stays_on_the_desk_though_it_has_an_emergency_commands_name(load):
+    described = describe_station(load(f"{LOOP}buttons: [A-E1.release]\nrelays: {{X: A-E1.release}}\n"), {})
+    on_desk = {item["contact"] for group in described["desk"] for item in group["items"]}
+    assert on_desk == {"A-E1.release", "A-E1.release.standard"}
+    assert on_desk & described["emergency"].keys() == {"A-E1.release.standard"}

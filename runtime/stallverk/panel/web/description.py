@@ -122,7 +122,9 @@ def _elements(plan: Layout, askable: Mapping[str, set[str]]) -> Iterator[Json]:
 def _desk(station: Station, wired: Mapping[str, str]) -> list[Json]:
     """The buttons, keys and lamps that are not worked on the plan, grouped by the prefix of their names."""
     network, layout = station.network, station.layout
-    on_plan = {command.control for command in station.commands} - {STATION_CONTACTS.unattended}
+    # A station's own button may have the name of an emergency command.
+    commands = (c for c in station.commands if not c.precaution or network.buttons[c.control].emergency)
+    on_plan = {command.control for command in commands} - {STATION_CONTACTS.unattended}
     lamps: list[Element] = [relay for relay in network.relays if relay.lamp]
     if layout:
         lamps = [relay for relay in lamps if relay.name.partition(".")[0] not in layout.signals]

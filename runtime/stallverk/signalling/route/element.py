@@ -53,9 +53,9 @@ class RouteKind(ElementKind):
             "Release all of it after a time, whatever the track shows.",
             "releasing",
             "release_refused",
-            precaution="Its signal goes to stop at once, and its points can then be thrown even ahead of a "
-            "train. Make sure that every train in it or approaching it stands still, and that its "
-            "driver knows not to move.",
+            precaution="Its points can then be thrown, even ahead of a train. Make sure that every train "
+            "in it or approaching it stands still, and that its driver knows not to move. If the signal's "
+            "device is lost, make sure that the signal is dark or covered.",
         ),
         "EmergencyLock": CommandRule(
             "emergency_lock",

@@ -10,7 +10,7 @@ const WARNINGS = {
     `Signal ${signal} goes to stop at once. A driver may have seen it clear, so the route stays locked ` +
     `for ${seconds} s more. If a train enters meanwhile, the track under and ahead of it stays locked.`,
   occupied: (signal, seconds) =>
-    `Signal ${signal} stays at stop or goes to it. A vehicle is in the route, so only track behind it is ` +
+    `Signal ${signal} is put to stop. The route does not show clear, so only track behind any vehicle is ` +
     `released, after ${seconds} s. The track under and ahead of it stays locked.`,
 };
 
