@@ -10,7 +10,7 @@ import pytest
 from asyncua import ua
 
 from stallverk.panel import emergency
-from stallverk.panel.emergency import SOONEST_CONFIRMATION, EmergencyCommands, Request
+from stallverk.panel.emergency import SOONEST_CONFIRMATION, EmergencyCommands, PanelRequest
 from stallverk.signalling import ElementCommand
 from support import cli
 from support.browser import Served
@@ -225,7 +225,11 @@ async def test_it_needs_an_operator_and_its_count_outlasts_a_kill(write, tmp_pat
 async def test_an_arming_lapses(load, monkeypatch):
     monkeypatch.setattr(emergency, "LATEST_CONFIRMATION", 0.01)
     mirror = SimpleNamespace(network=load(SEALED).network, emergency_buttons={"free"}, is_live=True)
-    told, command, request = [], ElementCommand("Station", "free", "free"), Request("mia", 1, float("inf"))
+    told, command, request = (
+        [],
+        ElementCommand("Station", "free", "free"),
+        PanelRequest("mia", 1, float("inf")),
+    )
     commands = EmergencyCommands(mirror, None, told.append)
     assert (await commands.give(command, request)).result == "armed"
     await eventually(lambda: not commands.is_armed("free"))

@@ -298,7 +298,9 @@ async def test_each_fault_is_an_alarm_of_its_own_type(yard, hmi):
 async def test_every_value_is_bad_while_the_executor_is_silent_and_an_overrun_follows(yard, hmi, tags):
     paths = [row["tag"] for row in tags]
     constants = [
-        path for path in paths if path.rpartition("/")[2] in ("Kind", "From", "To", "Section", "Address")
+        path
+        for path in paths
+        if path.rpartition("/")[2] in ("Kind", "From", "To", "Section", "Address", "Overrides")
     ]
     events = await hmi.events()
     yard.running.process.send_signal(signal.SIGSTOP)

@@ -26,7 +26,7 @@ SOONEST_CONFIRMATION, LATEST_CONFIRMATION = 0.3, 30.0
 log = structlog.get_logger()
 
 
-class Request(NamedTuple):
+class PanelRequest(NamedTuple):
     """Who asks, in which session, and when on the monotonic clock the whole request arrived."""
 
     who: str
@@ -79,7 +79,7 @@ class EmergencyCommands:
         """By anybody."""
         return button in self._armed
 
-    async def give(self, command: ElementCommand, request: Request) -> CommandOutcome:
+    async def give(self, command: ElementCommand, request: PanelRequest) -> CommandOutcome:
         """Give an ordinary command, or arm an emergency one. Raises as `Commander.give` does."""
         if not self.is_emergency(button := command.control):
             return await self._commander.give(command, request.who)
@@ -95,7 +95,7 @@ class EmergencyCommands:
             "armed", f"{button} is armed. {warning} Confirm it within {LATEST_CONFIRMATION:.0f} s."
         )
 
-    async def confirm(self, command: ElementCommand, request: Request) -> CommandOutcome:
+    async def confirm(self, command: ElementCommand, request: PanelRequest) -> CommandOutcome:
         """Give an armed command. Raises as `Commander.give` does."""
         button = command.control
         arming = self._take(button, request)
@@ -108,10 +108,10 @@ class EmergencyCommands:
         log.info("confirmation refused", button=button, by=request.who, cause=cause)
         return CommandOutcome("refused", f"{button} is not confirmed: {cause}")
 
-    def disarm(self, button: str, request: Request) -> None:
+    def disarm(self, button: str, request: PanelRequest) -> None:
         self._take(button, request)
 
-    def _take(self, button: str, request: Request) -> _Arming | None:
+    def _take(self, button: str, request: PanelRequest) -> _Arming | None:
         users = self._armed.get(button, {})
         if arming := users.pop((request.who, request.session), None):
             arming.lapse.cancel()
@@ -125,4 +125,4 @@ class EmergencyCommands:
         if not self._mirror.is_live:
             for button, users in list(self._armed.items()):
                 for who, session in list(users):
-                    self.disarm(button, Request(who, session, 0))
+                    self.disarm(button, PanelRequest(who, session, 0))

@@ -42,7 +42,7 @@ def test_a_train_is_talked_over_a_failed_section_and_its_route_released(page):
         says(page, side)
     choose(page, "signal", "A")
     expect(button(page, "route A-1.b, release…")).to_be_disabled()
-    give(page, "route A-1.b, lock for a train on sight", "no vehicle is in the route")
+    give(page, "route A-1.b, lock on sight", "no vehicle is in the route")
     expect(part(page, "signal", "A")).to_have_attribute("data-emergency", "on_sight")
     says(page, "stop · locked and detected for a train on sight")
     expect(page.locator("#plan [data-exit]")).to_have_count(0)

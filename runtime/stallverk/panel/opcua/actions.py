@@ -24,7 +24,7 @@ from stallverk.opcua.values import status
 from stallverk.panel.access import Role
 from stallverk.panel.alarms import AlarmList
 from stallverk.panel.commands import Commander, CommandOutcome, TooManyCommands, button_commands
-from stallverk.panel.emergency import EmergencyCommands, HeldTags, Request
+from stallverk.panel.emergency import EmergencyCommands, HeldTags, PanelRequest
 from stallverk.panel.live import CommandResult, arming_of
 from stallverk.panel.mirror import NoExecutor
 from stallverk.signalling import STATION, ElementCommand
@@ -56,8 +56,8 @@ class Caller(NamedTuple):
     held: HeldTags
 
     @property
-    def request(self) -> Request:
-        return Request(self.who, self.session, self.arrived)
+    def request(self) -> PanelRequest:
+        return PanelRequest(self.who, self.session, self.arrived)
 
     def need(self, role: Role) -> None:
         if self.role < role:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..access import Role
 from ..alarms import AlarmList
 from ..commands import Commander, CommandOutcome, TooManyCommands, button_commands
-from ..emergency import EmergencyCommands, Request
+from ..emergency import EmergencyCommands, PanelRequest
 from ..mirror import Mirror, NoExecutor
 from ..paths import PathSetter
 from .simulator import FieldControlClient
@@ -17,7 +17,7 @@ from .simulator import FieldControlClient
 class PageAction(NamedTuple):
     """One thing that a page may ask for.
 
-    `fields` are those of the message, with their types. The action gets them after the `Request`.
+    `fields` are those of the message, with their types. The action gets them after the `PanelRequest`.
     """
 
     role: Role
@@ -51,7 +51,7 @@ class PageActions:
         }
 
     async def carry_out(
-        self, message: Mapping[str, Any], role: Role | None, request: Request
+        self, message: Mapping[str, Any], role: Role | None, request: PanelRequest
     ) -> CommandOutcome:
         wanted = self._actions.get(str(message.get("do")))
         if wanted is None or not all(
@@ -69,36 +69,36 @@ class PageActions:
         except TooManyCommands:
             return _outcome("too many commands are waiting")
 
-    async def _press(self, request: Request, name: str) -> CommandOutcome:
+    async def _press(self, request: PanelRequest, name: str) -> CommandOutcome:
         if name not in self._buttons:
             return _outcome(f"{name} is not a button")
         return await self.emergency.give(self._buttons[name], request)
 
-    async def _confirm(self, request: Request, name: str) -> CommandOutcome:
+    async def _confirm(self, request: PanelRequest, name: str) -> CommandOutcome:
         if not self.emergency.is_emergency(name):
             return _outcome(f"{name} is not an emergency button")
         return await self.emergency.confirm(self._buttons[name], request)
 
-    async def _disarm(self, request: Request, name: str) -> CommandOutcome:
+    async def _disarm(self, request: PanelRequest, name: str) -> CommandOutcome:
         self.emergency.disarm(name, request)
         return CommandOutcome("accepted")
 
-    async def _path(self, request: Request, routes: list[object]) -> CommandOutcome:
+    async def _path(self, request: PanelRequest, routes: list[object]) -> CommandOutcome:
         return await self._paths.set(routes, request.who)
 
-    async def _work(self, request: Request, name: str, value: bool) -> CommandOutcome:
+    async def _work(self, request: PanelRequest, name: str, value: bool) -> CommandOutcome:
         """Set a switch, or a button that is not an emergency button.
 
         A held button springs back by itself unless the page keeps saying that it is held.
         """
         return _outcome(await self._mirror.command(name, value, request.who))
 
-    async def _acknowledge(self, request: Request, key: str) -> CommandOutcome:
+    async def _acknowledge(self, request: PanelRequest, key: str) -> CommandOutcome:
         await self._alarms.acknowledge(key, request.who)
         return CommandOutcome("accepted")
 
-    async def _field(self, _: Request, step: object) -> CommandOutcome:
+    async def _field(self, _: PanelRequest, step: object) -> CommandOutcome:
         return _outcome(await self._simulator.act(step) if self._simulator else "the field is not simulated")
 
-    async def _force(self, request: Request, name: str, value: bool | None) -> CommandOutcome:
+    async def _force(self, request: PanelRequest, name: str, value: bool | None) -> CommandOutcome:
         return _outcome(await self._mirror.force(name, value, request.who))

@@ -14,7 +14,7 @@ from typing import Any
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from ..commands import CommandOutcome
-from ..emergency import Request
+from ..emergency import PanelRequest
 from ..mirror import Mirror
 from .actions import PageActions
 from .guard import LONGEST_MESSAGE, RateLimit
@@ -94,7 +94,7 @@ class PageConnection:
         seen, now = message.get("seen"), time.monotonic()
         if isinstance(seen, int | float) and now - _OLDEST_VIEW <= seen <= now:
             who = f"{name or 'anonymous'} at {self._request.remote} (web)"
-            outcome = await self._actions.carry_out(message, role, Request(who, self, now))
+            outcome = await self._actions.carry_out(message, role, PanelRequest(who, self, now))
         else:
             outcome = CommandOutcome("refused", "the command was too long on its way")
         self._unanswered -= 1

@@ -68,9 +68,7 @@ class RouteKind(ElementKind):
         ),
     }
     buttons = (
-        PanelButton(
-            "Lock for a train on sight", "emergency_lock", disabled={"state": ["releasing", "cancelling"]}
-        ),
+        PanelButton("Lock on sight", "emergency_lock", disabled={"state": ["releasing", "cancelling"]}),
         PanelButton("Release", "release", disabled={"state": ["free", "stored"], "emergency": ["release"]}),
     )
 
