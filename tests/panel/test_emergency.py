@@ -182,7 +182,7 @@ async def test_each_command_is_accepted_only_when_the_relays_act(served, hmi):
     await fault("Sections/T101/Occupied", True, set={"T101.clear": False})
     await give(f"{point}/EmergencyMinus", "101.emergency_minus", ACCEPTED, f"{point}/Position", "minus")
     await give(f"{point}/EmergencyPlus", "101.emergency_plus", ACCEPTED, f"{point}/Position", "plus")
-    await give(f"{route}/EmergencySet", "A-1.b.emergency_set", ACCEPTED, f"{route}/OnSight", True)
+    await give(f"{route}/EmergencyLock", "A-1.b.emergency_lock", ACCEPTED, f"{route}/OnSight", True)
     await give(f"{point}/EmergencyMinus", "101.emergency_minus", "is locked", f"{point}/Position", "plus")
     left = await hmi.watch(f"{route}/EmergencyReleaseIn")
     await give(f"{route}/Release", "A-1.b.release", ACCEPTED, f"{route}/State", "free")

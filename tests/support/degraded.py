@@ -38,7 +38,7 @@ relays:
 #: The commands for failed or missing equipment, as OPC UA folder and method.
 DEGRADED_COMMANDS = [
     ("Routes", "Release"),
-    ("Routes", "EmergencySet"),
+    ("Routes", "EmergencyLock"),
     ("Points", "EmergencyPlus"),
     ("Points", "EmergencyMinus"),
     ("Points", "Reset"),

@@ -73,7 +73,7 @@ class PathSetter:
         for route in routes:
             if not is_up(possible := RouteContacts(route.name).possible):
                 return f"route {route.name} is not available: {'; '.join(reasons(network, possible, is_up))}"
-            # Cancelling would withdraw that one, and leave ours.
+            # Cancelling ours again would withdraw that one too.
             if stored := self._stored_beside(route):
                 return f"route {stored} is stored"
         return ""

@@ -28,8 +28,18 @@ def loop(load):
     return loop
 
 
-def test_what_is_stored_goes_first_and_a_cleared_route_takes_its_time(loop):
+def test_a_stored_route_goes_with_one_that_no_train_is_using(loop):
+    bench = loop()
+    bench.press("A-E1.set")
+    bench.press("A-E2.store")
+    assert (bench.lamp("A"), bench["A-E2.stored"]) == ("timed", True)
+    bench.press("A.cancel")
+    assert (bench.lamp("A"), bench["A-E2.stored"]) == ("running", False)
+
+
+def test_what_is_stored_goes_first_while_a_train_approaches_and_a_cleared_route_takes_its_time(loop):
     bench, said = loop(), []
+    bench["West.clear"] = False
     for button in ("A-E1.set", "A-E2.store", "A.cancel", "A.cancel"):
         bench.press(button)
         said.append((bench.lamp("A"), bench["A.proceed"]))

@@ -67,14 +67,14 @@ def entrance_lamps(layout: Layout, routes: Sequence[Route]) -> Iterator[Indicati
     for signal, leaving in _by_signal(routes).items():
         show, own = IndicationsOf("signal", signal), [RouteContacts(route.name) for route in leaving]
         stored, starts = any_of(r.stored for r in own), any_of(map(first_lock, leaving))
-        taken = [(route, _is_taken(route, starts)) for route in leaving]
+        taken = [(route, _is_taken(route, stored, starts)) for route in leaving]
         release = {
-            # It withdraws only that.
-            "stored": stored,
             # What is under and ahead of the vehicle stays locked.
             "occupied": any_of(all_of([it, _has_vehicle(route)]) for route, it in taken),
             "timed": any_of(all_of([it, _may_have_been_seen(layout, route)]) for route, it in taken),
             "now": any_of(it for _, it in taken),
+            # It only withdraws that.
+            "stored": stored,
             "running": any_of(r.cancelling for r in own),
         }
         yield show.word("release", release, "")
@@ -82,10 +82,11 @@ def entrance_lamps(layout: Layout, routes: Sequence[Route]) -> Iterator[Indicati
         yield show.word("waiting", {"flank": flank, "stored": stored}, "")
 
 
-def _is_taken(route: Route, starts: Expr) -> Expr:
-    """Cancelling takes the route that stands at the signal, and failing that, those of earlier trains."""
+def _is_taken(route: Route, stored: Expr, starts: Expr) -> Expr:
+    """Cancelling spares a route that a train is using, if it can be meant for a stored or a later one."""
     own = RouteContacts(route.name)
-    return all_of([own.busy, negate(own.cancelling), any_of([first_lock(route), negate(starts)])])
+    is_meant = all_of([negate(stored), any_of([first_lock(route), negate(starts)])])
+    return all_of([own.busy, negate(own.cancelling), any_of([negate(own.in_use), is_meant])])
 
 
 def _has_vehicle(route: Route) -> Expr:

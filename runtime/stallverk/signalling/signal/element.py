@@ -41,7 +41,7 @@ class SignalKind(ElementKind):
     commands = {
         "Cancel": CommandRule(
             "cancel",
-            "Withdraw what is stored at it. With nothing stored, put it to stop and cancel its route.",
+            "Cancel its routes. One in use is spared if another is stored, or set behind it.",
             "cancelled",
         ),
         "Stop": CommandRule("stop", "Put it to stop and block it. Its route stays locked.", "barred"),

@@ -26,7 +26,11 @@ export function cancelButton(signal, routes, button) {
   }
   return commandButton(`${label}…`, async () => {
     const held = routes.filter((route) => !["free", "stored", "cancelling"].includes(stateOfRoute(route)));
-    const text = WARNINGS[release](signal.name, Math.max(...held.map((route) => route.release)));
+    const stored = routes.filter((route) => value("route", route.name, "stored"));
+    const text = [
+      WARNINGS[release](signal.name, Math.max(...held.map((route) => route.release))),
+      ...stored.map((route) => `The stored route ${route.name} is withdrawn too.`),
+    ].join(" ");
     if (await confirmed(`Cancel the route from ${signal.name}?`, text, "Cancel the route")) cancel();
   });
 }
