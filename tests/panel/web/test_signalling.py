@@ -169,7 +169,9 @@ def test_why_finds_a_flicker_that_is_over_and_leads_into_the_live_circuit(page, 
 
     page.locator("#why").get_by_role("link", name="route A-E1 is set, but does not clear").click()
     expect(page.locator("#sheet h2")).to_have_text("A-E1.litdown")
-    expect(page.locator(".contact[data-open]")).to_have_attribute("data-contact", "A-E1.wanted")
+    # Its holding contact is open too, and so are back contacts in branches that others bridge.
+    in_series = ".contact[data-open][data-front='1']:not([data-contact='A-E1.lit'])"
+    expect(page.locator(in_series)).to_have_attribute("data-contact", "A-E1.wanted")
     page.locator(".contact[data-contact='A-E1.safe'] text").click()
     expect(page.locator("#sheet h2")).to_have_text("A-E1.safeup")
     expect(page.locator(".contact:not([data-live])")).to_have_count(0)
