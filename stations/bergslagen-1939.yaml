@@ -583,10 +583,19 @@ operating_rules:
     reason: A train is admitted at caution only as far as the ladder, where the shunters take over.
     stops: [5.plus, 15.plus]
   no emergency release under a train:
-    reason: The time relay frees the routes of its end wherever their trains are, so the signaller waits until those have stopped.
+    reason: The time relay frees the routes of its end wherever their trains are, so the signaller waits until all have stopped.
     assume: >-
-      not (S.emergency.done and (train.past.A or train.past.D1 or train.past.D2 or train.past.D3 or train.past.D4)
-      or N.emergency.done and (train.past.B or train.past.D11 or train.past.D12 or train.past.D13 or train.past.D14))
+      not ((S.emergency.done or N.emergency.done)
+      and (train.past.A or train.past.D1 or train.past.D2 or train.past.D3 or train.past.D4 or train.past.US
+      or train.past.B or train.past.D11 or train.past.D12 or train.past.D13 or train.past.D14 or train.past.UN))
+  the points in a main track wait for an arriving train:
+    reason: An entry is free once the train is wholly on its track, with points still under or ahead of it.
+    assume: >-
+      not ((F1.free or F2.free or S.permit and N.permit) and (train.in.I or train.in.II or train.in.III)
+      and (train.past.A and not train.in.S1 or train.past.B and not train.in.N1))
+  each departure waits until the last one's route is free:
+    reason: A dwarf that is cleared again just behind a train loses its route with that train's release.
+    assume: not (S.go and not S.free and train.in.LS or N.go and not N.free and train.in.LN)
 weaknesses:
   caution needs no barriers:
     reason: A dwarf at caution proves nothing of the roads, so the signaller lowers the barriers first.

@@ -462,15 +462,23 @@ plan:
 
 operating_rules:
   no emergency release under a train:
-    reason: The time relay frees the routes of its line wherever their trains are, so the signaller waits until those have stopped.
+    reason: The time relay frees the routes of its line wherever their trains are, so the signaller waits until all have stopped.
     assume: >-
-      not ((W1.emergency.done or W2.emergency.done)
-      and (train.past.A1 or train.past.A2 or train.past.M1 or train.past.M2 or train.past.M3 or train.past.U1 or train.past.U2)
-      or (E1.emergency.done or E2.emergency.done)
-      and (train.past.B1 or train.past.B2 or train.past.N1 or train.past.N2 or train.past.N3))
+      not ((W1.emergency.done or W2.emergency.done or E1.emergency.done or E2.emergency.done)
+      and (train.past.A1 or train.past.A2 or train.past.B1 or train.past.B2 or train.past.U1 or train.past.U2
+      or train.past.M1 or train.past.M2 or train.past.M3 or train.past.N1 or train.past.N2 or train.past.N3))
   the siding point waits for an arriving train:
-    reason: An entry from the west is free once the train is wholly on track 3, with point 105 still ahead of it.
-    assume: not (105.release and (train.past.A1 or train.past.A2) and (train.in.S3W or train.in.S3E) and not train.in.SW2)
+    reason: An entry is free once the train is wholly on track 3, with point 105 still under or ahead of it.
+    assume: >-
+      not (105.release and (train.in.S3W or train.in.S3E)
+      and ((train.past.A1 or train.past.A2) and not train.in.SW2 or (train.past.B1 or train.past.B2) and not train.in.SE2))
+weaknesses:
+  the barriers are held down only for a train that is near:
+    reason: A locked route lets them rise while its approach is clear, so no driver may act on a signal from further away.
+    assume: >-
+      (train.in.LE1 or not train.before.B1) and (train.in.LE2 or not train.before.B2)
+      and (train.in.S1 or not train.before.N1) and (train.in.S2 or not train.before.N2)
+      and (train.in.S3W or train.in.S3E or not train.before.N3)
 
 field:
   relays:

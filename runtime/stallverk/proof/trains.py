@@ -138,13 +138,18 @@ class Trains:
         name = f"spoilt#{timer.name}#{name}"
         return self._model.watch_station(all_of([timer.feeds[0], any_of([by, name])]), name)
 
+    def _choice(self, name: str, words: str) -> Expr:
+        """An operating rule may wait for a train to stop, or say where there is none."""
+        if not self._subject.station.declarations:
+            return False
+        self._model.choices[name] = words, ""
+        return name
+
     def _halted(self, journey: TrainMarks) -> Expr:
-        signal, halts = journey.way.start.name, list[Expr]()
+        signal = journey.way.start.name
+        halts = [self._choice(f"halts#{signal}", f"the train from {signal} has stopped")]
         if self._subject.is_generated:
             halts += [t.name for t in self._timers([STATION_CONTACTS.started], self._plan.rules.startup_lock)]
-        if self._subject.station.declarations:  # an operating rule may wait for a train to stop
-            halts.append(choice := f"halts#{signal}")
-            self._model.choices[choice] = f"the train from {signal} has stopped", ""
         return any_of(halts)
 
     def _stops_short(self, journey: TrainMarks, route: RouteContacts) -> Expr:
@@ -190,6 +195,7 @@ class Trains:
                 any_of(map(holds_train, approach)) if approach else True,
                 *(lies(leg.piece.name, leg.position) for leg in facing),
                 negate(any_of(just_passed)),
+                negate(self._choice(f"unwatched#{way.start.name}", f"no train sees {way.start.name}")),
             ]
         )
 

@@ -14,9 +14,10 @@ class Stage(IntEnum):
 
     COUNT = auto()  # axle counters
     SENSE = auto()  # inputs and commands
+    WATCH = auto()  # each section, by the locks of the scan before
     SELECT = auto()
     COMMAND = auto()  # commands that a selection can give
-    STATE = auto()  # each point and section, by the locks of the scan before
+    STATE = auto()  # each point, likewise
     JUDGE = auto()  # pairs and overlaps, likewise
     LEG = auto()  # the routes of a selected path
     LEG_TURN = auto()

@@ -58,7 +58,7 @@ groups:
       idle_on_site: self.permitted and not self.blocked and not self.moving and drivable
       # Only an overlap may still hold it: see `free`.
       idle: >-
-        section.clear and not section.standing and not section.routed
+        section.clear and not section.seems_clear and not section.routed
         and not self.held_plus and not self.held_minus and not self.blocked
         and not self.given and not self.moving and drivable and station.accepting
         and not self.trailed and not kept

@@ -96,7 +96,7 @@ def _has_vehicle(route: Route) -> Expr:
         holds[last] = any_of([holds[last], own.overlap])
     if route.kind == "shunt":  # vehicles that stood there before do not hold it
         holds[last] = all_of([holds[last], negate(own.named("stood"))])
-    return any_of(all_of([held, SectionContacts(s).named("standing")]) for s, held in holds.items())
+    return any_of(all_of([held, SectionContacts(s).standing]) for s, held in holds.items())
 
 
 def _may_have_been_seen(layout: Layout, route: Route) -> Expr:

@@ -43,7 +43,7 @@ def wire_proving(context: WiringContext, route: Route) -> None:
         flanks=_flanks(route, route.sections),
         barriers=all_of([_barriers(layout, route.path), roads_secured(context, route)]),
         automatic=context.automatic(route),
-        doubtful=any_of(all_of([f"{s}.standing", f"{s}.clear"]) for s in needed_clear),
+        doubtful=any_of(each(needed_clear, "seems_clear")),
         beyond=all_of(beyond),
         swung=f"{route.to}.train_granted" if route.overlap else False,
         spent=negate(clear)

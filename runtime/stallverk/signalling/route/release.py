@@ -91,7 +91,7 @@ class RouteRelease:
             signal=route.start.name,
             first=self._locks[self._sections[0]],
             empty=empty,
-            stirred=any_of(all_of([held, f"{s}.standing", f"{s}.clear"]) for s, held in locks),
+            stirred=any_of(all_of([held, f"{s}.seems_clear"]) for s, held in locks),
             answering=self._answering,
             automatic=not gives_way and context.automatic(route),
             release_time=cancellation_time(layout, route),

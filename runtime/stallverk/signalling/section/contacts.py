@@ -25,4 +25,4 @@ class SectionContacts(Contacts):
 
 def unoccupied(sections: Iterable[str]) -> list[Expr]:
     """The terms for: they are clear, and that is no loss of shunt under a vehicle."""
-    return [term for section in sections for term in (f"{section}.clear", negate(f"{section}.standing"))]
+    return [term for section in sections for term in (f"{section}.clear", negate(f"{section}.seems_clear"))]

@@ -76,6 +76,7 @@ groups:
       awaited: A route locks it, and that route's movement is in the section before.
       needed: A route, an overlap or a flank needs it clear.
     relays:
+      seems_clear: {coil: self.standing and self.clear, up: has not been clear for long enough}
       expected: awaited
       arrived: self.entered and not self.standing
       intruded:
@@ -104,7 +105,6 @@ groups:
       standing:
         pick: routed and not self.clear or self.dwelt
         drop: self.vacated
-        up: has not been clear for long enough
       routed: {coil: by_routes, up: is locked in a route}
       overlapped: {coil: by_overlaps, up: is locked in an overlap}
       guarded: {coil: by_flanks, up: is kept clear for the flank of a route}

@@ -18,7 +18,7 @@ def wire_section(context: WiringContext, name: str) -> None:
     groups = context.instances.at(name, f"section {name}", context.layout.sections[name][0].place)
     _wire_detection(context, name, groups)
     groups.add(
-        Stage.STATE,
+        Stage.WATCH,
         "section-watch",
         awaited=_awaited(context, name),
         needed=any_of([f"{name}.routed", f"{name}.overlapped", context.held("section", name, "clear")]),

@@ -8,6 +8,7 @@ from stallverk.layout import Signal
 from ..contacts import each
 from ..context import WiringContext
 from ..route.contacts import first_lock, lock
+from ..section.contacts import unoccupied
 from ..stages import ElementGroups, Stage
 from .berths import wire_berths
 from .contacts import dwarf_aspects, main_aspects
@@ -165,16 +166,7 @@ def _wire_dwarf(context: WiringContext, signal: Signal, groups: ElementGroups) -
             *(c for s in near for c in context.inbound(s)),
         ]
         shunting = all_of(map(negate, ["station.starting", *uses]))
-    empty = [
-        all_of(
-            [
-                f"{route.name}.lit",
-                *each(route.sections, "clear"),
-                *map(negate, each(route.sections, "standing")),
-            ]
-        )
-        for route in routes
-    ]
+    empty = [all_of([f"{route.name}.lit", *unoccupied(route.sections)]) for route in routes]
     groups.add(
         Stage.SHOW_DWARF,
         "signal-dwarf",
