@@ -592,7 +592,7 @@ operating_rules:
     reason: An entry is free once the train is wholly on its track, with points still under or ahead of it.
     assume: >-
       not ((F1.free or F2.free or S.permit and N.permit) and (train.in.I or train.in.II or train.in.III)
-      and (train.past.A and not train.in.S1 or train.past.B and not train.in.N1))
+      and (train.past.A or train.past.B))
   each departure waits until the last one's route is free:
     reason: A dwarf that is cleared again just behind a train loses its route with that train's release.
     assume: not (S.go and not S.free and train.in.LS or N.go and not N.free and train.in.LN)

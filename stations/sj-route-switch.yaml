@@ -471,7 +471,7 @@ operating_rules:
     reason: An entry is free once the train is wholly on track 3, with point 105 still under or ahead of it.
     assume: >-
       not (105.release and (train.in.S3W or train.in.S3E)
-      and ((train.past.A1 or train.past.A2) and not train.in.SW2 or (train.past.B1 or train.past.B2) and not train.in.SE2))
+      and (train.past.A1 or train.past.A2 or train.past.B1 or train.past.B2))
 weaknesses:
   the barriers are held down only for a train that is near:
     reason: A locked route lets them rise while its approach is clear, so no driver may act on a signal from further away.

@@ -27,8 +27,8 @@ from .translation import Translation
 Verdict = Literal["proved", "violated", "undecided"]
 
 _FIRST_SECONDS = 2
-#: Such properties all hold for the same reasons, which halving their group would have to find anew.
-_FIRST_SECONDS_OF_A_RACE = 60
+#: For properties that all hold for the same reasons, which halving their group would have to find anew.
+_FIRST_SECONDS_TOGETHER = 60
 _FIRST_DEPTH = 12
 
 
@@ -71,10 +71,11 @@ class Prover:
             if each.contact in known:
                 self._report(PropertyResult(each, "proved"))
         rest = [each for each in properties if each.contact not in known]
-        first, seconds = free, _FIRST_SECONDS
+        is_unaided = not self._model.lemmas and any(each.kind == "trains" for each in rest)
+        first, seconds = free, _FIRST_SECONDS_TOGETHER if is_unaided else _FIRST_SECONDS
         if racing := frozenset(timer for timer in free.timers if timer.contact in self._model.racing):
             first = Translation(self._model, contacts, Timing(ordered=racing, ties=False))
-            seconds = _FIRST_SECONDS_OF_A_RACE
+            seconds = _FIRST_SECONDS_TOGETHER
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._decide(first, rest, seconds, tasks))
 
@@ -114,8 +115,9 @@ class Prover:
         # Runs in which a proved lemma is false do not exist, and need not be ruled out again.
         lemmas = aig.all(translation.values[c] for c in self._lemmas if c in translation.values)
         helped = aig.cone([aig.both(broken, aig.so_far(lemmas))])
-        depth = _FIRST_DEPTH if to_prove and seconds in (_FIRST_SECONDS, _FIRST_SECONDS_OF_A_RACE) else 0
-        answer = await self._checker.search(helped, seconds / 2 if to_prove else seconds, depth)
+        depth = _FIRST_DEPTH if to_prove and seconds in (_FIRST_SECONDS, _FIRST_SECONDS_TOGETHER) else 0
+        searching = _FIRST_SECONDS if depth else seconds
+        answer = await self._checker.search(helped, searching / 2 if to_prove else seconds, depth)
         if answer.frames or not to_prove:
             return CheckerAnswer(frames=answer.frames)
         # On a large station they cost a proof more than they save.
