@@ -600,9 +600,10 @@ weaknesses:
   caution needs no barriers:
     reason: A dwarf at caution proves nothing of the roads, so the signaller lowers the barriers first.
     assume: not (B.caution or D11.caution or D12.caution or D13.caution or D14.caution) or roads_closed
-  a yard route does not lock the shed's derailer:
-    reason: Only the dwarf D16 guards that flank, so the signaller leaves point 16 at plus.
-    assume: B-Y.Sp and Y-N.Sp or 16.SS+
+  a yard route ignores the shed's side:
+    reason: Only the dwarfs guard that flank, so the signaller keeps point 16 clear and at plus.
+    assume: B-Y.Sp and Y-N.Sp or 16.SS+ and N6.clear
+    properties: derailer Sp16 never starts while a signalled path needs it
 
 field:
   relays:

@@ -199,7 +199,8 @@ groups:
         and (other_was_clear and not self.clear or gone_on and (self.clear or not was_clear))
       was_clear: self.clear
       other_was_clear: other.clear
-      standing: {coil: (dwelt or standing) and not vacated and not gone_on, up: has not been clear for long enough}
+      standing: (dwelt or standing) and not vacated and not gone_on
+      seems_clear: {coil: standing and self.clear, up: has not been clear for long enough}
 
   field-post-signal:
     relays:
