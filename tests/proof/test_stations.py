@@ -7,10 +7,12 @@ import pytest
 
 import stallverk
 from stallverk.circuits import all_of, negate
+from stallverk.documents import Problems
 from stallverk.proof import ways
 from stallverk.proof.checker import ModelChecker
 from stallverk.proof.model import ProofModel
 from stallverk.proof.prover import Prover
+from stallverk.proof.subject import subject_of
 from stallverk.proof.trains import Trains
 from support import ROOT
 from support.layouts import JUNCTION, station_text
@@ -27,7 +29,9 @@ def test_station_is_proved(path):
     report = prove(station)
     assert report.results, "it has nothing to prove"
     assert (unproved(report), report.warnings) == ({}, [])
-    assert sum(each.kind == "route" for each in report.results) == len(station.routes)
+    assert {each.kind for each in report.results} >= {"layout", "trains", "route"}
+    assert {f"route {route.name} can clear its signal" for route in station.routes} <= verdicts(report).keys()
+    assert [text for text in report.coverage.searched if "no answer" in text] == []
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 5, 16, 19])
@@ -43,7 +47,7 @@ def test_a_signal_with_too_many_ways_to_list_is_held_to_its_routes(monkeypatch):
 def test_in_the_train_model_trains_run_every_route_and_two_can_meet():
     station = stallverk.load("passing-loop")
     model = ProofModel(station.network, cold_restarts=True)
-    trains = Trains(model, station.layout, ways.find_ways(station.layout, station.routes))
+    trains = Trains(model, subject_of(station, Problems()))
     arrived = {journey.way.route.name: journey.marks[-1] for journey in trains.journeys}
     for name, mark in arrived.items():
         model.claim(name, "trains", negate(mark), [])

@@ -144,4 +144,4 @@ def use_everywhere(station):
     for model in proof._models:
         Engine(model.sliced(model.rungs))
     if route:
-        SimulatedOperator(proof._model, station.layout, math.inf).set_route(route)
+        SimulatedOperator(proof._models[0], station.layout, math.inf).set_route(route)

@@ -36,13 +36,12 @@ class Binding:
         self._facts |= {
             PointContacts(p).at(side): blades_at(p, side) for p in self._plan.points for side in _SIDES
         }
-        self._resting = {blades_at(point, "plus") for point in self._plan.points}
+        self.resting = {blades_at(point, "plus") for point in self._plan.points}
         #: By input: what must be so for it to be true.
         self._reports = {
             name: fact
-            for name in self._network.inputs
-            if (fact := self._expanded(name)) is not None
-            and not self._network.outputs.keys() >= set(contacts_of(fact))
+            for name, fact in self.answers().items()
+            if not self._network.outputs.keys() >= set(contacts_of(fact))
         }
         self.missing: list[Problem] = []
         self._meanings: dict[str, Expr] = {}
@@ -52,11 +51,20 @@ class Binding:
             self._bind_point(point)
         self._bind_roads()
 
+    def meaning(self, expr: Expr) -> Expr:
+        """A circuit in the plan's names, as one of the station's outputs and the facts."""
+        return substitute(expr, lambda name: self._meanings.get(name, name))
+
+    def answers(self) -> dict[str, Expr]:
+        """By input: what a sound field makes of the outputs and the facts, if that is known."""
+        found = ((name, self._expanded(name)) for name in self._network.inputs)
+        return {name: answer for name, answer in found if answer is not None}
+
     def is_detected(self, section: str) -> bool:
         """Whether a vehicle in it drops an input."""
-        occupied = self._resting | {holds_train(section)}
+        occupied = self.resting | {holds_train(section)}
         return any(
-            evaluate(fact, self._resting.__contains__) and not evaluate(fact, occupied.__contains__)
+            evaluate(fact, self.resting.__contains__) and not evaluate(fact, occupied.__contains__)
             for fact in self._reports.values()
         )
 
@@ -65,7 +73,7 @@ class Binding:
         return self._meanings.get(PointContacts(point).unlocked) is True
 
     def apply(self, model: ProofModel) -> None:
-        plan, inputs = self._plan, self._network.inputs
+        plan = self._plan
         add_trains(model, plan.sections)
         for point in plan.points.values():
             self._add_blades(model, point)
@@ -81,10 +89,9 @@ class Binding:
                 model.assume_of_station(implies(name, fact))
             if name not in model.delivered and all(c.startswith(holds_train("")) for c in contacts_of(fact)):
                 model.assume_of_station(implies(all_of([fact, valid(name)]), name))
-        model.resting |= self._resting
-        at_rest = ((name, self._expanded(name)) for name in inputs)
+        model.resting |= self.resting
         model.resting |= {
-            name for name, fact in at_rest if fact and evaluate(fact, self._resting.__contains__)
+            n for n, fact in self.answers().items() if evaluate(fact, self.resting.__contains__)
         }
 
     def _add_blades(self, model: ProofModel, point: Piece) -> None:

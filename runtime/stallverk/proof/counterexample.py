@@ -31,10 +31,15 @@ def reported_contacts(model: ProofModel, broken: Property) -> list[str]:
     return [*station.outputs, *named]
 
 
-def describe_counterexample(model: ProofModel, broken: Property, replay: EngineReplay) -> Counterexample:
+def steps_of(model: ProofModel, broken: Property, replay: EngineReplay) -> tuple[str, ...]:
     notable = set(reported_contacts(model, broken))
-    moments = _joined(replay.moments, notable)
-    steps = [_sentence(model, moment, not number, notable) for number, moment in enumerate(moments)]
+    moments = enumerate(_joined(replay.moments, notable))
+    return tuple(_sentence(model, moment, not number, notable) for number, moment in moments)
+
+
+def describe_counterexample(model: ProofModel, broken: Property, replay: EngineReplay) -> Counterexample:
+    moments = _joined(replay.moments, set(reported_contacts(model, broken)))
+    steps = steps_of(model, broken, replay)
     blamed, expected = _blame(moments, broken)
     entries: list[dict[str, Any]] = []
     for number, (moment, step) in enumerate(zip(moments, steps, strict=True)):

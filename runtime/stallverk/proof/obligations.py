@@ -29,6 +29,8 @@ class Clearing:
     """A signal must be able to clear: for a generated route, or at all. Its property's contact says never."""
 
     model: ProofModel
+    #: In the station's own contacts.
+    cleared: Expr
     route: Route | None = None
 
 
@@ -144,17 +146,18 @@ def _assume_declared(model: ProofModel, station: Station) -> None:
 
 def _add_clearings(found: Obligations, subject: Subject, model: ProofModel) -> None:
     def add(name: str, cleared: Expr, route: Route | None = None) -> None:
-        found.clearings[Property(name, "route", model.watch(negate(cleared)))] = Clearing(model, route)
+        own = found.binding.meaning(cleared) if found.binding else cleared
+        if own is not False:
+            found.clearings[Property(name, "route", model.watch(negate(cleared)))] = Clearing(
+                model, own, route
+            )
 
     if subject.is_generated:
         for route in subject.routes:
             add(f"route {route.name} can clear its signal", clears(route), route)
         return
     for signal in dict.fromkeys(way.start for way in subject.ways):
-        if (shown := any_of([*aspects(signal, False), *aspects(signal, True)])) and model.meant(
-            shown
-        ) is not False:
-            add(f"signal {signal.name} can clear", shown)
+        add(f"signal {signal.name} can clear", any_of([*aspects(signal, False), *aspects(signal, True)]))
 
 
 def _waive(found: Obligations) -> list[Problem]:

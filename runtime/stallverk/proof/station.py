@@ -107,11 +107,16 @@ class Proof:
                 )
             note(result)
 
+        async def prove_routes(clearings: list[Property]) -> None:
+            searched = await RouteProver(part, checker, deadline, note_own).prove(clearings)
+            if searched not in report.coverage.searched:
+                report.coverage.searched.append(searched)
+
         async with asyncio.TaskGroup() as tasks:
             for model in reversed(part.models):
                 if own := [each for each in model.properties if each in report.results]:
                     tasks.create_task(Prover(model, checker, deadline, note_own).prove(own))
-            routes = RouteProver(part, checker, deadline, note_own)
-            tasks.create_task(routes.prove([each for each in part.clearings if each in report.results]))
+            if clearings := [each for each in part.clearings if each in report.results]:
+                tasks.create_task(prove_routes(clearings))
             if not part.station.layout and not part.members:
                 tasks.create_task(idle_outputs(part.models[0], checker, report.warnings))

@@ -44,10 +44,13 @@ def field_at_rest(layout: Layout, inputs: Iterable[str]) -> set[str]:
 class SimulatedOperator:
     """Sets and cancels routes on the engine, with a field that does as it is told."""
 
-    def __init__(self, model: ProofModel, layout: Layout, deadline: float) -> None:
+    def __init__(
+        self, model: ProofModel, layout: Layout, deadline: float, after: EngineReplay | None = None
+    ) -> None:
+        """It takes over a run, or begins one."""
         self._layout = layout
         station = model.station
-        self.replay = EngineReplay(model, None, deadline, station.outputs)
+        self.replay = after or EngineReplay(model, None, deadline, station.outputs)
         #: By input: the output that it answers, and whether it is true when that is.
         self._answers = {k: v for kind in ELEMENT_KINDS for k, v in kind.feedback(layout, station).items()}
         self._throws = {
@@ -60,10 +63,14 @@ class SimulatedOperator:
         self._true = {
             name for name in station.inputs if not PointContacts.at_minus.owner(name)
         } | model.resting
-        self._press([button for kind in ELEMENT_KINDS for button in kind.enabling_buttons(layout)])
-        self._settle()
-        self._press([SignalContacts(signal).cancel for signal in layout.signals])
-        self._settle()
+        for point in layout.points if after else ():
+            self._lay(point, "minus" if PointContacts(point).at_minus in self.replay.true else "plus")
+        enabling = [button for kind in ELEMENT_KINDS for button in kind.enabling_buttons(layout)]
+        cancelling = [SignalContacts(signal).cancel for signal in layout.signals]
+        # The first cancellation can spare a route.
+        for buttons in [enabling, cancelling] * (2 if after else 1):
+            self._press(buttons)
+            self._settle()
 
     def can_set(self, route: Route) -> bool:
         """Whether its signal clears. It is then cancelled again."""

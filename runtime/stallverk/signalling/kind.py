@@ -153,5 +153,5 @@ class ElementKind:
         return {}
 
     def enabling_buttons(self, layout: Layout) -> Iterable[str]:
-        """What an operator must press before every route can clear its signal."""
+        """What an operator must press before every route can clear its signal, whatever was done before."""
         return ()

@@ -7,5 +7,6 @@ class AreaContacts(Contacts):
     given = Contact()
     stored = Contact()
     returning = Contact()
+    cancel = Contact(optional=True)
     possible = Contact(optional=True)
     returned = Contact(optional=True, countdown="Taking back {}")

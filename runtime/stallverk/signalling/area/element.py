@@ -64,5 +64,8 @@ class AreaKind(ElementKind):
         for name in layout.areas if layout.rules.selection else ():
             yield IndicationsOf(self.key, name).flag("selected", SelectionContacts(name).selected)
 
+    def enabling_buttons(self, layout: Layout) -> Iterable[str]:
+        return (AreaContacts(name).cancel for name in layout.areas)
+
     def beside_track(self, plan: Layout) -> Iterable[tuple[str, str, str]]:
         return ((name, area.description, AreaContacts(name).possible) for name, area in plan.areas.items())

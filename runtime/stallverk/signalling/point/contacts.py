@@ -32,6 +32,7 @@ class PointContacts(Contacts):
     local_stored = Contact()
     taking_back = Contact()
     trailed = Contact()
+    unblock = Contact(optional=True)
     local = Contact(optional=True)
     central = Contact(optional=True)
     free = Contact(optional=True)

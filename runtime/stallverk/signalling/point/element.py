@@ -159,6 +159,9 @@ class PointKind(ElementKind):
             if known:
                 yield IndicationsOf(self.key, name).word("position", cases, "unproved")
 
+    def enabling_buttons(self, layout: Layout) -> Iterable[str]:
+        return (button for own in map(PointContacts, layout.points) for button in (own.unblock, own.central))
+
     def field_groups(self, layout: Layout) -> Iterable[tuple[str, str]]:
         return (("field-lock", point.name) for point in layout.points.values() if point.by_hand)
 

@@ -20,6 +20,7 @@ class SignalContacts(Contacts):
     green_failed = Contact()
     red_failed = Contact()
     overrun = Contact()
+    resume = Contact(optional=True)
     cancel = Contact(optional=True)
     timed_to_stand = Contact(optional=True, supervises=True)
 

@@ -92,6 +92,9 @@ class SignalKind(ElementKind):
         for name, signal in plan.signals.items():
             yield from hand_written_aspects(signal, IndicationsOf(self.key, name), network, field)
 
+    def enabling_buttons(self, layout: Layout) -> Iterable[str]:
+        return (SignalContacts(name).resume for name in layout.signals)
+
     def field_groups(self, layout: Layout) -> Iterable[tuple[str, str]]:
         for signal in layout.signals.values():
             own = SignalContacts(signal.name)
