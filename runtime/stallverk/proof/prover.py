@@ -62,11 +62,15 @@ class Prover:
         self._lemmas: list[str] = []
 
     async def prove(self, properties: Sequence[Property]) -> None:
-        contacts = [*self._model.lemmas, *(each.contact for each in properties)]
+        # A property that is not asked for can be what makes the others inductive.
+        asked = set(properties)
+        helpers = self._model.properties if self._model.lemmas else []
+        lemmas = [*self._model.lemmas, *(each.contact for each in helpers if each not in asked)]
+        contacts = [*lemmas, *(each.contact for each in properties)]
         free = Translation(self._model, contacts, Timing())
         held = await self._checker.induct(free.aig.cone([free.broken(contact) for contact in contacts]))
         known = {contact for contact, holds in zip(contacts, held, strict=True) if holds}
-        self._lemmas = [contact for contact in self._model.lemmas if contact in known]
+        self._lemmas = [contact for contact in lemmas if contact in known]
         for each in properties:
             if each.contact in known:
                 self._report(PropertyResult(each, "proved"))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from stallverk.circuits import evaluate, valid
 from stallverk.layout import opposite
-from stallverk.signalling import PointContacts
+from stallverk.signalling import ELEMENT_KINDS, PointContacts
 
 from .binding import Binding
 from .facts import blades_at, holds_train
@@ -16,8 +16,9 @@ from .model import ProofModel
 from .replay import EngineReplay
 from .subject import Subject
 
-ACTIONS = 600
+_ACTIONS = 1000
 _MOST_RETRIES = 8
+_MOST_ANSWERS = 6
 
 
 class Action(NamedTuple):
@@ -36,6 +37,7 @@ class Wanderer:
         self._model, self._plan, self._deadline = model, subject.plan, deadline
         binding = Binding(subject)
         self._resting, self._answers = binding.resting, binding.answers()
+        self._answered: tuple[set[str] | None, frozenset[str]] = None, frozenset()
         self._throws = {
             (name, side): binding.meaning(PointContacts(name).to(side))
             for name, point in self._plan.points.items()
@@ -65,7 +67,6 @@ class Wanderer:
         for action in actions:
             facts ^= {action.changed} - {""}
             self._scan(replay, facts, action.pressed, action.restart)
-            self._scan(replay, facts)
             for _ in range(action.waits):
                 if replay.wait_for_change():
                     self._scan(replay, facts)
@@ -80,13 +81,16 @@ class Wanderer:
         station = self._model.station
         buttons = [name for name in station.buttons if name not in station.emergency_buttons]
         sections, switches = list(map(holds_train, self._plan.sections)), list(station.switches)
+        enabling = [b for kind in ELEMENT_KINDS for b in kind.enabling_buttons(self._plan) if b in buttons]
         actions = [Action(waits=9)]
         vehicles: list[str] = []
-        while len(actions) < ACTIONS:
+        while len(actions) < _ACTIONS:
             roll, action = chance.random(), Action(waits=chance.choice((0, 0, 0, 1, 3)))
-            if roll < 0.02 and len(actions) < ACTIONS // 2:  # a later one could undo what went wrong
+            if roll < 0.02 and len(actions) < _ACTIONS // 2:  # a later one could undo what went wrong
                 action = action._replace(restart="warm")
-            elif roll < 0.15 and switches:
+            elif roll < 0.08 and enabling:  # or else blocks pile up, and little can be set
+                action = Action(tuple(enabling), waits=5)
+            elif roll < 0.18 and switches:
                 action = action._replace(changed=chance.choice(switches))
             elif roll < 0.4 or not buttons:
                 section = chance.choice(vehicles if chance.random() < len(vehicles) / 4 else sections)
@@ -104,12 +108,23 @@ class Wanderer:
     def _scan(
         self, replay: EngineReplay, facts: set[str], pressed: Iterable[str] = (), restart: str = ""
     ) -> None:
-        numbers, outputs = self._model.station.numbers, self._model.station.outputs
-        known = facts | set(filter(replay.engine.is_up, outputs))
+        """One scan, and more for as long as the field answers what the last one did."""
+        replay.step(self._terminals(replay, facts).union(pressed), restart)
+        for _ in range(_MOST_ANSWERS):
+            if (true := self._terminals(replay, facts)) == replay.true:
+                return
+            replay.step(true)
+
+    def _terminals(self, replay: EngineReplay, facts: set[str]) -> frozenset[str]:
+        station = self._model.station
+        known = facts | set(filter(replay.engine.is_up, station.outputs))
+        if known == self._answered[0]:
+            return self._answered[1]
         for (point, side), driven in self._throws.items():
             if evaluate(driven, known.__contains__):
                 for held in (facts, known):
                     held.add(blades_at(point, side))
                     held.discard(blades_at(point, opposite(side)))
         inputs = (name for name, answer in self._answers.items() if evaluate(answer, known.__contains__))
-        replay.step(frozenset([*inputs, *pressed, *(numbers.keys() & facts)]), restart)
+        self._answered = known, frozenset([*inputs, *(station.numbers.keys() & facts)])
+        return self._answered[1]
