@@ -172,3 +172,8 @@ def test_bad_input_is_refused():
     assert cli("diff", "passing-loop", "passing-loop", "--old-io", "passing-loop").returncode == 2
     done = cli("diff", "nowhere", "neither")
     assert (done.returncode, "nowhere" in done.stderr, "neither" in done.stderr) == (2, True, True)
+
+
+def test_a_new_operating_rule_is_a_difference(diff):
+    rule = "operating_rules: {staffed: {reason: it is, assume: not train.in.West}}\n"
+    assert "operating rule 'staffed'" in diff(LOOP, LOOP + rule)[0]

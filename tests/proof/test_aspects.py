@@ -1,7 +1,10 @@
 """Aspects, their sequence and roads are proved of generated logic, and the verdict says what it covers."""
 
+from dataclasses import replace
+
 import pytest
 
+from stallverk.circuits import all_of, negate
 from support.layouts import LOOP, chains, changed, station_text
 from support.mutants import Mutant, mutated
 from support.proving import failure, prove, unproved
@@ -31,14 +34,25 @@ def test_the_sound_station_is_proved(load):
         ("signal-distant/expect_proceed", "signal-proved/reduced", "F announces no more"),
         ("signal-distant/expect_proceed", "signal-main/proceed", "A announces no more"),
         ("signal-proved/proceed", "signal-proved-green/agrees", "A shows no faster aspect"),
-        ("signal-proved/red.lamp", "signal-proved/proceed", None),
-        ("level-crossing/may_open", "route-lock/locked", "the road V is never open"),
+        ("signal-proved/red.lamp", "signal-proved/proceed", "A is never left dark"),
     ],
 )
-def test_a_false_aspect_or_an_open_road_is_found(load, relay, contact, broken):
-    station = mutated(load(station_text(ROAD)), Mutant(relay, contact, "removed" if broken else "inverted"))
-    (result,) = prove(station, broken or "A is never left dark").having("violated")
-    assert failure(station, result) or not broken
+def test_a_false_aspect_is_found(load, relay, contact, broken):
+    change = "removed" if relay.endswith("proceed") else "inverted"
+    station = mutated(load(station_text(ROAD)), Mutant(relay, contact, change))
+    (result,) = prove(station, broken).having("violated")
+    assert failure(station, result)
+
+
+def test_a_road_that_opens_when_its_signal_drops_is_found(load):
+    station = load(station_text(ROAD))
+    relays = (
+        replace(r, feeds=(all_of([negate("A-E.wanted"), "X.vacated"]),)) if r.name == "V.may_open" else r
+        for r in station.network.relays
+    )
+    faulty = replace(station, network=replace(station.network, relays=tuple(relays)))
+    (result,) = prove(faulty, "the road V is never open").having("violated")
+    assert "V.open" in failure(faulty, result)
 
 
 def test_a_route_that_an_ordinary_command_jams_for_ever_is_a_violation(load):

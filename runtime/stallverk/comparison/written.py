@@ -53,6 +53,14 @@ def circuit_facts(parts: Sequence[StationPart]) -> Facts:
         for noun, claims in (("invariant", network.invariants), ("assumption", network.assumptions)):
             for claim in (claim for claim in claims if not is_built_in(claim)):
                 facts[noun, f"'{prefix}{claim.name}'"] = {"circuit": circuit_text(claim.expr)}
+        for declared in part.station.declarations:
+            facts["weakness" if declared.is_weakness else "operating rule", f"'{prefix}{declared.name}'"] = {
+                "assume": circuit_text(declared.assumption),
+                "stops": frozenset(
+                    f"{end.piece}.{end.side} {circuit_text(on)}" for end, on in declared.stops.items()
+                ),
+                "properties": frozenset(map(str, declared.properties)),
+            }
         for title, group in standard_groups().items() if part.is_generated else ():
             facts["standard group", prefix + title] = _group_facts(part.groups.get(title, group), group)
         facts["simulated field", prefix[:-1]] = {"throw_time": format_duration(equipment.throw_time)}

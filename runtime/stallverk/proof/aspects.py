@@ -58,9 +58,7 @@ def _greens(model: ProofModel, signal: Signal, ways: Sequence[Way]) -> None:
 def _red(model: ProofModel, signal: Signal) -> None:
     own = SignalContacts(signal.name)
     green = all_of([own.proceed, own.green(1).lamp, own.green(1).alight])
-    model.claim(
-        f"signal {signal.name} is never left dark", "layout", any_of([own.red.lamp, green]), [own.proceed]
-    )
+    model.claim(f"signal {signal.name} is never left dark", "layout", any_of([own.red.lamp, green]), None)
 
 
 def _announcement(model: ProofModel, signal: Signal, ahead: Iterable[tuple[Expr, Signal | None]]) -> None:

@@ -95,7 +95,7 @@ def _joined(moments: list[ReplayStep], notable: set[str]) -> list[ReplayStep]:
 def _blame(moments: list[ReplayStep], broken: Property) -> tuple[int, Expr]:
     """The last moment at which outputs that led to the violation were up, and that they must not be."""
     state = dict.fromkeys(broken.blames, False)
-    found: tuple[int, Expr] = -1, True
+    found: tuple[int, Expr] = -1 if broken.expects is True else len(moments) - 1, broken.expects
     for number, moment in enumerate(moments):
         state.update({contact: up for contact, up in moment.moved.items() if contact in state})
         if any(state.values()):

@@ -36,6 +36,8 @@ class Property:
     breach: str = ""
     #: Another name by which it can be selected.
     also_called: str = ""
+    #: If an output that is off breaks it: the circuit itself, in the station's own contacts.
+    expects: Expr = True
 
     def is_selected_by(self, text: str) -> bool:
         return text == self.kind if text in KINDS else text in self.name or text in self.also_called
@@ -146,12 +148,14 @@ class ProofModel:
         name: str,
         kind: Kind,
         expr: Expr,
-        blames: Iterable[str],
+        blames: Iterable[str] | None,
         breach: str = "",
         also_called: str = "",
     ) -> None:
         """Add a property. One that is true by its form alone says nothing, and is left out."""
-        if self.meant(expr) is not True:
+        if blames is None:
+            self.properties.append(Property(name, kind, self.watch(expr), expects=expr))
+        elif self.meant(expr) is not True:
             behind = (contact for blamed in blames for contact in self._behind.get(blamed, [blamed]))
             outputs = tuple(dict.fromkeys(contact for contact in behind if contact in self.station.outputs))
             self.properties.append(Property(name, kind, self.watch(expr), outputs, breach, also_called))
