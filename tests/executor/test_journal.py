@@ -189,12 +189,13 @@ def test_a_replay_finds_a_change_that_the_logic_did_not_make(recorded, station):
         assert replay(journal, station.network).difference.contact == "Ljg"
 
 
-def test_the_size_is_bounded_and_what_is_left_replays_from_running_timers(folder):
-    station, sizes = stallverk.load("passing-loop"), []
+def test_the_size_is_bounded_and_what_is_left_replays_from_running_timers(folder, load):
+    loop = stallverk.load("passing-loop").path.read_text(encoding="utf-8")
+    station, sizes = load(f"{loop}relays: {{slow: {{coil: not slow, pick_delay: 7s, drop_delay: 7s}}}}\n"), []
     for seed in range(2):
         with Bench(station, folder, size=1 << 20, is_warm=True) as bench:
-            for part in range(5):
-                traffic(bench, 10 * seed + part, 1000)
+            for part in range(12):
+                traffic(bench, 100 * seed + part, 250)
                 sizes.append(sum(path.stat().st_size for path in folder.glob("journal*")))
     assert 1 << 19 < max(sizes) <= 1 << 20
     with Journal(folder) as journal:

@@ -34,7 +34,8 @@ class RouteProver:
     ) -> None:
         self._part, self._clearings, self._layout = part, part.clearings, part.station.layout
         self._checker, self._deadline, self._note = checker, deadline, note
-        self._jammed: dict[Property, Counterexample] = {}
+        #: Those that have been shown to clear at some time, but not after the random run.
+        self._doubtful: list[Property] = []
 
     async def prove(self, properties: Sequence[Property]) -> str:
         """Returns what was searched for jams, in words."""
@@ -43,32 +44,29 @@ class RouteProver:
         model = self._clearings[properties[0]].model
         wanderer = Wanderer(model if self._layout else ProofModel(network), subject, self._deadline)
         actions, replay = wanderer.wander()
-        unshown = await self._set_routes(properties, replay)
-        if unshown and self._layout:
+        unshown = await self._set_routes(properties, replay, self._proved)
+        if unshown := await self._set_routes(unshown, None, self._doubtful.append):
+            await Prover(model, self._checker, self._deadline, self._invert).prove(unshown)
+        if self._doubtful and self._layout:
             replay, _ = wanderer.play(actions)
         unsettled = []
-        for each in unshown:
+        for each in self._doubtful:
             cleared = self._clearings[each].cleared
             answer = await can_clear_after(replay, network, cleared, self._checker)
-            if not answer.proved and not answer.frames:
-                unsettled.append(each.name)
-            # One that can never clear at all is not jammed by anything.
-            elif answer.proved and not await self._is_dead(each, wanderer):
-                run = await shortened(actions, wanderer, network, cleared, self._checker)
-                self._jammed[each] = self._jam(each, run)
-        if unshown := await self._set_routes(unshown, None):
-            await Prover(model, self._checker, self._deadline, self._invert).prove(unshown)
+            if answer.proved:
+                self._jammed(each, await shortened(actions, wanderer, network, cleared, self._checker))
+            else:
+                self._proved(each)
+                unsettled += [] if answer.frames else [each.name]
         searched = (
             "that no state without faults keeps a signal at stop for ever: "
             f"tried for the states of one random run of {len(actions)} commands and movements"
         )
         return f"{searched}, with no answer to '{listed(unsettled)}'" if unsettled else searched
 
-    async def _is_dead(self, each: Property, wanderer: Wanderer) -> bool:
-        network, cleared = self._part.station.network, self._clearings[each].cleared
-        return (await can_clear_after(wanderer.play([])[0], network, cleared, self._checker)).proved
-
-    async def _set_routes(self, properties: Sequence[Property], run: EngineReplay | None) -> list[Property]:
+    async def _set_routes(
+        self, properties: Sequence[Property], run: EngineReplay | None, cleared: Callable[[Property], None]
+    ) -> list[Property]:
         """After this run, or from rest. Returns those that did not clear."""
         if not properties or not self._layout:
             return list(properties)
@@ -76,23 +74,24 @@ class RouteProver:
         unshown = []
         for each in properties:
             if (route := self._clearings[each].route) and operator.can_set(route):
-                self._has_cleared(each)
+                cleared(each)
             else:
                 unshown.append(each)
             await asyncio.sleep(0)
         return unshown
 
-    def _has_cleared(self, each: Property) -> None:
-        if each in self._jammed:
-            reason = "after these steps, no inputs and no ordinary commands can clear it again"
-            self._note(PropertyResult(each, "violated", reason, self._jammed[each]))
-        else:
-            self._note(PropertyResult(each, "proved"))
+    def _proved(self, each: Property) -> None:
+        self._note(PropertyResult(each, "proved"))
 
-    def _jam(self, each: Property, run: EngineReplay) -> Counterexample:
+    def _jammed(self, each: Property, run: EngineReplay) -> None:
         steps = steps_of(self._clearings[each].model, each, run)
         attempt = self._attempt(each, run)
-        return Counterexample(steps, attempt.scenario if attempt else "")
+        reason = "after these steps, no inputs and no ordinary commands can clear it again"
+        self._note(
+            PropertyResult(
+                each, "violated", reason, Counterexample(steps, attempt.scenario if attempt else "")
+            )
+        )
 
     def _attempt(self, each: Property, run: EngineReplay | None) -> Counterexample | None:
         clearing = self._clearings[each]
@@ -109,7 +108,7 @@ class RouteProver:
         """Report the opposite of the verdict on "the signal never clears"."""
         each = never.property
         if never.verdict == "violated":
-            self._has_cleared(each)
+            self._doubtful.append(each)
         elif never.verdict == "proved":
             given = " that the assumptions allow" if self._clearings[each].model.assumptions else ""
             reason = f"no sequence of inputs{given} clears it"
