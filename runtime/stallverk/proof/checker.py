@@ -58,7 +58,8 @@ class ModelChecker:
     def __init__(self) -> None:
         self._program = find_abc()
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        self._turns = asyncio.Semaphore(cores or 1)
+        self.cores = cores or 1
+        self._turns = asyncio.Semaphore(self.cores)
 
     async def induct(self, cone: Cone) -> list[bool]:
         """Which outputs belong to the largest set of them that stays false by induction."""

@@ -7,10 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from stallverk.circuits import COLD, Expr, Network, Relay, all_of, any_of, contacts_of, negate
+from stallverk.circuits import COLD, Expr, Network, Relay, all_of, any_of, contacts_of, negate, valid
 from stallverk.signalling import SectionContacts
 from stallverk.station.declarations import train_in
 
+from .evidence import feed_of, should_have_run_out
 from .model import ProofModel, implies
 
 #: Through how many relays a timer is searched for the track circuits that feed it.
@@ -61,13 +62,15 @@ def add_disturbances(model: ProofModel, sections: Iterable[str], delay: int) -> 
         model.assume(implies(any_of([wrong, was_wrong]), unchanged))
         # Shunt is lost only under a vehicle that has been detected: for the delay, where a relay times that.
         dwelt = model.station.relay_of.get(own.dwelt)
-        seen = own.dwelt if dwelt and dwelt.pick_delay <= delay else negate(own.clear)
+        seen = negate(own.clear)
+        if dwelt and dwelt.pick_delay <= delay:
+            seen = should_have_run_out(model, dwelt, all_of([seen, valid(own.clear)]))
         model.assume(implies(all_of([wrong, train, negate(was_wrong)]), model.before_in_station(seen)))
         model.assume(negate(any_of([model.timer(wrong, delay), all_of([wrong, COLD])])))
         # That says it all, but only once timers are kept in order. These consequences spare a proof that.
         for timer in timers.get(own.clear, ()):
             older = outlasts(timer.name, section)
-            model.watch_station(all_of([timer.feeds[0], any_of([negate(wrong), older])]), older)
+            model.watch_station(all_of([feed_of(model, timer), any_of([negate(wrong), older])]), older)
             model.assume_of_station(implies(all_of([wrong, timer.name]), older))
 
 

@@ -22,7 +22,7 @@ from .model import ProofModel, Property
 from .replay import EngineReplay
 from .shortening import shorten
 from .timers import SHORT, Timer, Timing
-from .translation import Translation
+from .translation import RunScan, Translation
 
 Verdict = Literal["proved", "violated", "undecided"]
 
@@ -40,6 +40,7 @@ class PropertyResult:
     verdict: Verdict
     reason: str = ""
     counterexample: Counterexample | None = None
+    run: Sequence[RunScan] = ()
 
 
 class Prover:
@@ -178,7 +179,7 @@ class Prover:
                 if simpler != run and (other := self._replay(each)).play(simpler):
                     run, replay = simpler, other
             self._report(
-                PropertyResult(each, "violated", counterexample=describe_counterexample(model, each, replay))
+                PropertyResult(each, "violated", "", describe_counterexample(model, each, replay), run)
             )
             return True
         involved = replay.timed & {rung.contact for rung in model.sliced([each.contact]).rungs}

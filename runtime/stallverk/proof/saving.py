@@ -9,7 +9,7 @@ from pathlib import Path
 from .model import Property
 from .station import ProofReport
 
-_LONGEST_NAME = 50
+_LONGEST_NAME = 65
 
 
 def save_scenarios(report: ProofReport, folder: Path) -> dict[Property, Path]:
@@ -18,8 +18,8 @@ def save_scenarios(report: ProofReport, folder: Path) -> dict[Property, Path]:
     for result in report.results.values():
         if result.counterexample and result.counterexample.scenario:
             try:
-                saved[result.property] = _save(
-                    result.counterexample.scenario.encode(), result.property.name, folder
+                saved[result.property] = save_scenario(
+                    result.counterexample.scenario, f"counterexample {result.property.name}", folder
                 )
             except OSError as error:
                 reason = f"cannot save counterexamples here: {error.strerror}; choose a folder with --save"
@@ -28,8 +28,9 @@ def save_scenarios(report: ProofReport, folder: Path) -> dict[Property, Path]:
     return saved
 
 
-def _save(scenario: bytes, name: str, folder: Path) -> Path:
-    stem = "-".join(["counterexample", *re.findall(r"\w+", name)])[: _LONGEST_NAME + 15].rstrip("-")
+def save_scenario(text: str, name: str, folder: Path) -> Path:
+    scenario = text.encode()
+    stem = "-".join(re.findall(r"\w+", name))[:_LONGEST_NAME].rstrip("-")
     paths = (folder / f"{stem}{f'-{number}' if number > 1 else ''}.yaml" for number in count(1))
     folder.mkdir(parents=True, exist_ok=True)
     path = next(path for path in paths if not path.exists() or path.read_bytes() == scenario)

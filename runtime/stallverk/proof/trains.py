@@ -19,7 +19,8 @@ from stallverk.layout.rear import approach_sections, braking_sections
 from stallverk.signalling import STATION_CONTACTS, RouteContacts, SectionContacts, SignalContacts
 from stallverk.station.declarations import blades, train_before, train_in, train_past
 
-from .facts import add_disturbances, add_trains, holds_train
+from .evidence import feed_of, ran_out
+from .facts import add_disturbances, add_trains, disturbed, holds_train
 from .lineside import aspects, detected, drives, held_while_stale, watch_aspects
 from .model import ProofModel, implies
 from .subject import Subject
@@ -136,7 +137,7 @@ class Trains:
     def _spoilt(self, timer: Relay, by: Expr, name: str) -> str:
         """The timer is running, and `by` has been true while it did."""
         name = f"spoilt#{timer.name}#{name}"
-        return self._model.watch_station(all_of([timer.feeds[0], any_of([by, name])]), name)
+        return self._model.watch_station(all_of([feed_of(self._model, timer), any_of([by, name])]), name)
 
     def _choice(self, name: str, words: str) -> Expr:
         """An operating rule may wait for a train to stop, or say where there is none."""
@@ -149,7 +150,8 @@ class Trains:
         signal = journey.way.start.name
         halts = [self._choice(f"halts#{signal}", f"the train from {signal} has stopped")]
         if self._subject.is_generated:
-            halts += [t.name for t in self._timers([STATION_CONTACTS.started], self._plan.rules.startup_lock)]
+            timers = self._timers([STATION_CONTACTS.started], self._plan.rules.startup_lock)
+            halts += [ran_out(self._model, timer, journey.lit, journey.marks[0]) for timer in timers]
         return any_of(halts)
 
     def _stops_short(self, journey: TrainMarks, route: RouteContacts) -> Expr:
@@ -172,7 +174,10 @@ class Trains:
         names = [route.stopped, *([SignalContacts(way.last.name).timed_to_stand] if way.last else [])]
         timers = self._timers(names, self._plan.rules.overlap_release)
         if self._subject.is_generated:
-            return any_of(timer.name for timer in timers)
+            dip = disturbed(way.sections[-1])
+            short = [any_of(journey.marks[:-1]), negate(journey.enters[-1])]
+            too_soon = all_of([*short, dip not in self._model.choices or negate(dip)])
+            return any_of(ran_out(self._model, timer, too_soon, journey.marks[-1]) for timer in timers)
         elsewhere = negate(any_of([journey.enters[-1], self._model.before(journey.marks[-1])]))
         return any_of(all_of([t.name, negate(self._spoilt(t, elsewhere, journey.marks[-1]))]) for t in timers)
 

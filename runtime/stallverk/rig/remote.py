@@ -47,7 +47,7 @@ def refuse_simulated_steps(station: Station, scenarios: Iterable[Scenario]) -> N
         if scenario.start == "cold":
             problems.error(scenario.place_of("start"), "a running station cannot be started cold", hint)
         for step in scenario.steps:
-            if needs_field(step) or step.restart:
+            if needs_field(step) or step.restart or step.fault:
                 problems.error(step.place, f"'{step.actions[0]}' cannot be done to a running station", hint)
             for name in step.set:
                 if name not in network.buttons and name not in network.switches:

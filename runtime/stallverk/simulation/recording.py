@@ -13,7 +13,7 @@ from stallverk.system.units import SECOND
 
 from .normal import SECONDS_TO_SETTLE
 from .runner import Runner, ScenarioFailed
-from .scenarios import load_scenarios
+from .scenarios import load_scenarios, with_stated_faults
 from .virtual import Simulation
 
 _SCANS_TO_ANSWER = 12
@@ -62,6 +62,7 @@ def simulate_steps(
     if steps:
         sources.append(Source("--after", "steps:\n" + "".join(f"- {step}\n" for step in steps)))
     scenarios = load_scenarios(station, sources)
+    station = with_stated_faults(station, scenarios)
     if file:
         simulation = RecordingSimulation(station, field=scenarios[0].field, warm=scenarios[0].start == "warm")
     else:

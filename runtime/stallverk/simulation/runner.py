@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from stallverk.circuits import Expr, all_of, contacts_of, evaluate, negate, render
+from stallverk.circuits.faults import Fault
 from stallverk.documents import BadValue, Problem, format_duration
 from stallverk.explain import reasons
 from stallverk.signalling import RouteContacts
@@ -19,6 +20,7 @@ from stallverk.system.units import MILLISECOND
 
 from .actions import act_on_field
 from .model import SimulatedField
+from .scenarios import with_stated_faults
 from .steps import Scenario, Step
 from .virtual import Simulation
 
@@ -150,6 +152,10 @@ class Runner:
     def _act(self, step: Step) -> None:
         for name, value in step.set.items():
             self._rig[name] = value
+        for switch in (Fault(name, kind).switch for name, kind in step.fault.items()):
+            if switch not in self._rig.station.network.numbers:
+                raise BadValue("a fault can be stated only in virtual time")
+            self._rig[switch] = True
         if step.restart:
             self._rig.restart(warm=step.restart == "warm")
         if self._rig.field:
@@ -255,6 +261,7 @@ class Runner:
 
 def run_in_virtual_time(station: Station, scenario: Scenario) -> float:
     """Run a scenario, and return the seconds that it covered. Raises `ScenarioFailed`."""
+    station = with_stated_faults(station, [scenario])
     simulation = Simulation(station, field=scenario.field, warm=scenario.start == "warm")
     try:
         for pause in Runner(scenario, simulation, station.network.scan).run():

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from functools import cached_property
 from pathlib import Path
 
 from stallverk.circuits import COLD, is_hidden
 from stallverk.documents import DocumentError, Problems, Source, Text, parse_yaml, read_source
 from stallverk.signalling import LampContacts
 from stallverk.station import Station
+from stallverk.station.faults import single_faults, with_fault_switches
 
 from .steps import SCENARIO_FILE, Scenario, Step, TrainSpec
 
@@ -50,6 +52,13 @@ def load_scenarios(station: Station, files: Iterable[Path | Source]) -> list[Sce
     return scenarios
 
 
+def with_stated_faults(station: Station, scenarios: Iterable[Scenario]) -> Station:
+    """The station, made able to have the faults that these scenarios state."""
+    stated = {each for scenario in scenarios for step in scenario.steps for each in step.fault.items()}
+    faults = single_faults(station) if stated else ()
+    return with_fault_switches(station, (fault for fault in faults if (fault.name, fault.kind) in stated))
+
+
 def needs_field(step: Step) -> bool:
     return any(a.endswith(("_train", "_point", "_lamp", "_accident")) or a == "release" for a in step.actions)
 
@@ -65,6 +74,13 @@ class _ScenarioChecker:
         self._settable = dict.fromkeys(name for name in network.terminals if name != COLD)
         self._lamps = LampContacts.alight.owners(network.inputs)
         self._panel = {indication.path: indication for indication in station.indications}
+
+    @cached_property
+    def _faults(self) -> dict[str, list[str]]:
+        kinds: dict[str, list[str]] = {}
+        for fault in single_faults(self._station):
+            kinds.setdefault(fault.name, []).append(fault.kind)
+        return kinds
 
     def check(self, scenario: Scenario) -> None:
         if not scenario.steps:
@@ -99,6 +115,10 @@ class _ScenarioChecker:
         self._known(step.set_route, "route", station.route_names)
         self._known([*step.jam_point, *step.mend_point, *step.throw_point], "point", station.equipment.points)
         self._known([*step.fail_lamp, *step.mend_lamp], "proved lamp", self._lamps)
+        for part, kind in step.fault.items():
+            self._known([part], "relay, contact or input", self._faults)
+            if kind not in (kinds := self._faults.get(part, [kind])):
+                self._problems.error(part.place, f"'{part}' cannot be {kind}", f"write {' or '.join(kinds)}")
         self._known(step.expect_panel, "panel node", self._panel)
         for path, value in step.expect_panel.items():
             if indication := self._panel.get(path):

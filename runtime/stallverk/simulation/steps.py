@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from stallverk.circuits import FORMULA, Formula
+from stallverk.circuits.faults import FAULT_KINDS
 from stallverk.documents import Text
 from stallverk.documents.shapes import (
     BOOLEAN,
@@ -75,6 +76,9 @@ class Step(Record):
     throw_point: dict[Text, str] = key(MapOf(POSITION), "Throw points by hand, if unlocked.", factory=dict)
     fail_lamp: list[Text] = key(_NAMES, "Put out proved lamps, such as A.green2.", factory=list)
     mend_lamp: list[Text] = key(_NAMES, "Replace them.", factory=list)
+    fault: dict[Text, str] = key(
+        MapOf(choice(*FAULT_KINDS), keys=TEXT), "Let relays, contacts or inputs fail for good.", factory=dict
+    )
     restart: str = key(_START, "Stop and start the interlocking, with or without its saved state.", "")
     within: int | None = key(DURATION, "How long an expectation may take to come true.", None)
     for_: int | None = key(DURATION, "How long to hold, or to keep checking.", None)
