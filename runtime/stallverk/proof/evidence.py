@@ -6,7 +6,7 @@ all, so its feed is held against the facts. Without faults, nothing here adds to
 
 from __future__ import annotations
 
-from stallverk.circuits import Expr, Relay, all_of, any_of, negate
+from stallverk.circuits import Expr, Previous, Relay, all_of, any_of, negate
 
 from .model import ProofModel
 
@@ -27,8 +27,8 @@ def ran_out(model: ProofModel, timer: Relay, too_soon: Expr, name: str) -> Expr:
     """The timer has run out, and no fault has fed it while it was `too_soon`."""
     if FAULTY not in model.station.numbers:
         return timer.name
-    name = f"early#{timer.name}#{name}"
-    model.watch_station(all_of([feed_of(model, timer), any_of([all_of([FAULTY, too_soon]), name])]), name)
+    name, fed = f"early#{timer.name}#{name}", feed_of(model, timer)
+    model.watch_station(all_of([fed, any_of([Previous(all_of([FAULTY, fed, too_soon])), name])]), name)
     model.suggest(negate(name))
     return all_of([timer.name, negate(name)])
 

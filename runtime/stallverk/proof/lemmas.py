@@ -120,6 +120,7 @@ class Lemmas:
         index = self._index
         for journey in trains.journeys:
             self._suggest(_at_most_one(journey.marks))
+            self._suggest(implies(_STARTING, negate(journey.lit)))
             if route := journey.way.route:
                 self._journey(journey, route)
             else:

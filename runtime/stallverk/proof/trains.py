@@ -175,8 +175,7 @@ class Trains:
         timers = self._timers(names, self._plan.rules.overlap_release)
         if self._subject.is_generated:
             dip = disturbed(way.sections[-1])
-            short = [any_of(journey.marks[:-1]), negate(journey.enters[-1])]
-            too_soon = all_of([*short, dip not in self._model.choices or negate(dip)])
+            too_soon = all_of([any_of(journey.marks[:-1]), dip not in self._model.choices or negate(dip)])
             return any_of(ran_out(self._model, timer, too_soon, journey.marks[-1]) for timer in timers)
         elsewhere = negate(any_of([journey.enters[-1], self._model.before(journey.marks[-1])]))
         return any_of(all_of([t.name, negate(self._spoilt(t, elsewhere, journey.marks[-1]))]) for t in timers)

@@ -21,7 +21,7 @@ from .results import FaultResult
 from .search import FaultSearch, JobQueue
 
 _SCANS = 60
-#: Random runs go on until so many in a row have revealed nothing new.
+#: Random runs go on until so many in a row have revealed next to nothing new.
 _IDLE_RUNS = 12
 
 
@@ -42,7 +42,8 @@ class LatentSearch(FaultSearch):
     async def prepare(self) -> None:
         chance, idle = random.Random(0), 0
         while idle < _IDLE_RUNS and self.still_open():
-            idle = 0 if await self.try_run(list(self._random_run(chance))) else idle + 1
+            revealed = await self.try_run(list(self._random_run(chance)))
+            idle = 0 if revealed > len(self.still_open()) / 100 else idle + 1
 
     def _random_run(self, chance: random.Random) -> Iterator[RunScan]:
         """Each terminal leaves its state at rest now and then, more often in some runs than in others."""

@@ -61,7 +61,7 @@ class FaultSearch(ABC):
         self.models, self.checker, self._jobs = models, checker, jobs
         #: Each with its place among all, as a fraction, so that all models work on the same faults.
         self._open = {fault: place / len(faults) for place, fault in enumerate(faults)}
-        jobs.add((-1, self.stage), self._begin)
+        jobs.add((-2, self.stage), self._begin)
 
     @abstractmethod
     async def prepare(self) -> None:
@@ -122,7 +122,7 @@ class FaultSearch(ABC):
         invariant = await inductive(models, self.checker) if self._open else []
         if set(claimed).issubset(invariant):
             for batch in _batches(list(self._open), _SIFTED_TOGETHER):
-                self._add(0, batch, partial(self._sift, invariant, batch))
+                self._add(-1, batch, partial(self._sift, invariant, batch))
         else:
             self._add_groups(0, list(self._open), _PROVED_TOGETHER)
 
@@ -141,7 +141,8 @@ class FaultSearch(ABC):
     async def _sift(self, invariant: Sequence[str], batch: Sequence[Fault]) -> None:
         if batch := self.still_open(batch):
             self._proved(await keeping(self.models, invariant, batch, self.checker))
-            self._add_groups(0, batch, _PROVED_TOGETHER)
+            # Each of the rest breaks other lemmas, so a group of them would be left with too few.
+            self._add_groups(0, batch, 1)
 
     async def _decide(self, group: Sequence[Fault], attempt: int) -> None:
         if not (group := self.still_open(group)):
