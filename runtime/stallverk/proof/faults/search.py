@@ -61,7 +61,7 @@ class FaultSearch(ABC):
         self.models, self.checker, self._jobs = models, checker, jobs
         #: Each with its place among all, as a fraction, so that all models work on the same faults.
         self._open = {fault: place / len(faults) for place, fault in enumerate(faults)}
-        jobs.add((-2, self.stage), self._begin)
+        jobs.add((self.stage - 2, self.stage), self._begin)
 
     @abstractmethod
     async def prepare(self) -> None:
