@@ -10,7 +10,7 @@ from stallverk.station import loader
 from support.mutants import YARD, Mutant, judge, mutants, mutated
 from support.proving import failure, prove, unproved
 
-# Proving these redundant takes PDR many seconds. benchmarks/proof_mutants.py runs every mutant.
+# Proving these redundant takes PDR many seconds.
 SLOW = {("route-lock/locked", "route-passage/reached"), ("route-passage/reached", "section/entered")}
 SAMPLE = [
     mutant

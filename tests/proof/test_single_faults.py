@@ -146,7 +146,7 @@ def test_a_switch_for_every_fault_does_what_each_fault_does_alone(tmp_path):
 
 def test_a_fault_may_begin_at_any_moment(tmp_path):
     # Stuck from the start, `armed` keeps the signal from ever clearing.
-    relays = "relays:\n  armed: T.clear\n  tested: tested or not armed and not T.clear\n  green: tested and armed\n"
+    relays = "relays:\n  armed: T.clear\n  tested: tested or not armed\n  green: tested and armed\n"
     station = station_of(tmp_path, re.sub(r"relays:\n(  .*\n)+", relays, HALT))
     (fault,) = [fault for fault in single_faults(station) if str(fault) == "armed stuck up"]
     assert prove(with_fault(station, fault)).verdict == "proved"
@@ -215,7 +215,7 @@ def test_a_scenario_can_state_only_a_fault_that_the_station_can_have(tmp_path, s
 
 def test_a_stated_fault_outlasts_a_restart_and_is_not_for_a_running_station(tmp_path):
     station = station_of(tmp_path, HALT)
-    text = "steps:\n- press: Ag\n- fault: {not Ar in HA: welded}\n- restart: cold\n- press: [Ag, Ar]\n- expect: green"
+    text = "steps:\n- fault: {not Ar in HA: welded}\n- restart: cold\n- press: [Ag, Ar]\n- expect: green"
     assert failure(station, text) is None
     with pytest.raises(DocumentError, match="'fault' cannot be done to a running station"):
         refuse_simulated_steps(station, load_scenarios(station, [Source("fault.yaml", text)]))

@@ -142,7 +142,7 @@ class FaultInjector:
         return substitute(expr, lambda name: name if name in self._inputs else self._stuck(name, name))
 
     def network(self, keep_timers: bool = False) -> FaultyNetwork:
-        """With `keep_timers`, a stuck time relay that is no output goes on timing: only its contacts stick."""
+        """With `keep_timers`, only the contacts of a time relay stick, unless it is an output."""
         old = self._network
         return FaultyNetwork(
             *(old.scan, old.inputs, old.buttons, old.switches),

@@ -7,19 +7,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ._common import FAILED, UNDECIDED, StationArgument, counted, refuse
+from ._proving import TimeoutOption, check_timeout, print_coverage, run_with_progress
 
 if TYPE_CHECKING:
-    from stallverk.proof.faults import FaultAnalysis, FaultReport, FaultResult
+    from stallverk.proof.faults import FaultReport, FaultResult
 
-_PROGRESS_EVERY = 5
 _WIDEST_NAME = 44
 
 
 def command(
     station: StationArgument,
-    timeout: Annotated[
-        float, typer.Option(metavar="SECONDS", help="What is still open after this long is undecided.")
-    ] = 600,
+    timeout: TimeoutOption = 600,
     only: Annotated[
         list[str] | None,
         typer.Option(
@@ -37,18 +35,15 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Try each single fault of a relay, a contact, an input or a button, and say which are unsafe."""
-    import asyncio
     import json
     import time
     from dataclasses import asdict
 
-    from stallverk.proof import CheckerError
     from stallverk.proof.faults import FaultAnalysis
     from stallverk.station import load
 
     started = time.monotonic()
-    if not 0 < timeout < float("inf"):
-        refuse("--timeout must be a number of seconds above zero")
+    check_timeout(timeout)
     loaded = load(station)
     analysis = FaultAnalysis(loaded, only or ())
     if not analysis.has_properties:
@@ -57,10 +52,8 @@ def command(
         refuse(f"there is nothing that a fault could break: {loaded.name} has no invariants and no layout")
     if not analysis.report.results:
         refuse(f"{loaded.name} has no fault{' that --only selects' if only else ''}")
-    try:
-        report = asyncio.run(_watch(analysis, timeout - (time.monotonic() - started)))
-    except CheckerError as error:
-        refuse(str(error))
+    report = analysis.report
+    run_with_progress(analysis.run(timeout - (time.monotonic() - started)), lambda: _tally(report))
 
     folder = save or Path("faults", loaded.path.stem)
     saved = _save(report, folder)
@@ -78,19 +71,6 @@ def command(
             print(f"saved {counted(len(saved), 'scenario')} in {folder}")
         print(f"{loaded.name}: {_tally(report)} in {seconds} s")
     raise typer.Exit({"safe": 0, "unsafe": FAILED, "undecided": UNDECIDED}[report.verdict])
-
-
-async def _watch(analysis: FaultAnalysis, timeout: float) -> FaultReport:
-    """Show progress. An interrupted analysis stops its model checkers, and reports what it has."""
-    import asyncio
-    import signal
-
-    running = asyncio.create_task(analysis.run(timeout))
-    for number in (signal.SIGINT, signal.SIGTERM) if sys.platform != "win32" else ():
-        asyncio.get_running_loop().add_signal_handler(number, running.cancel)
-    while not (await asyncio.wait([running], timeout=_PROGRESS_EVERY))[0]:
-        print(f"working: {_tally(analysis.report)} so far", file=sys.stderr, flush=True)
-    return analysis.report if running.cancelled() else running.result()
 
 
 def _save(report: FaultReport, folder: Path) -> dict[str, Path]:
@@ -118,15 +98,13 @@ def _tally(report: FaultReport) -> str:
 
 
 def _print_table(report: FaultReport) -> None:
-    import textwrap
 
     width = min(max(len(fault.name) for fault in report.results), _WIDEST_NAME)
     remarks = {True: "latent: nothing would reveal it", None: "perhaps latent", False: ""}
     for result in (*report.having("safe"), *report.having("undecided"), *report.having("unsafe")):
         remark = f"breaks: {result.broken}" if result.broken else result.reason or remarks[result.latent]
         print(f"{result.verdict:10} {result.fault.name:{width}}  {result.fault.kind:10}  {remark}".rstrip())
-    for label, text in report.coverage.lines():
-        print(textwrap.fill(text, 110, initial_indent=f"{label:10} ", subsequent_indent=" " * 13))
+    print_coverage(report.coverage)
 
 
 def _entry(result: FaultResult, scenario: Path | None) -> dict[str, Any]:

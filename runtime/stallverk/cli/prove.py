@@ -7,19 +7,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ._common import FAILED, UNDECIDED, StationArgument, refuse
+from ._proving import TimeoutOption, check_timeout, print_coverage, run_with_progress
 
 if TYPE_CHECKING:
-    from stallverk.proof import Proof, ProofReport, PropertyResult
+    from stallverk.proof import ProofReport, PropertyResult
 
 _VERDICTS = ("proved", "violated", "undecided")
-_PROGRESS_EVERY = 5
 
 
 def command(
     station: StationArgument,
-    timeout: Annotated[
-        float, typer.Option(metavar="SECONDS", help="What is still open after this long is undecided.")
-    ] = 120,
+    timeout: TimeoutOption = 120,
     only: Annotated[
         list[str] | None,
         typer.Option(
@@ -39,20 +37,17 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Prove a station's invariants and its safety on its track, or show the steps that break them."""
-    import asyncio
     import json
-    import textwrap
     import time
     from dataclasses import asdict
 
-    from stallverk.proof import CheckerError, Proof
+    from stallverk.proof import Proof
     from stallverk.proof.saving import save_scenarios
     from stallverk.simulation import scenario_folder
     from stallverk.station import load
 
     started = time.monotonic()
-    if not 0 < timeout < float("inf"):
-        refuse("--timeout must be a number of seconds above zero")
+    check_timeout(timeout)
     loaded = load(station)
     proof = Proof(loaded, only or ())
     if not proof.report.results:
@@ -60,10 +55,13 @@ def command(
             print(warning, file=sys.stderr)
         lack = "no property that --only selects" if only else "no invariants and no layout"
         refuse(f"there is nothing to prove: {loaded.name} has {lack}")
-    try:
-        report = asyncio.run(_watch(proof, timeout - (time.monotonic() - started), as_json))
-    except CheckerError as error:
-        refuse(str(error))
+
+    def show(result: PropertyResult) -> None:
+        if result.verdict == "proved" and not as_json:
+            _print(result, None)
+
+    report = proof.report
+    run_with_progress(proof.run(timeout - (time.monotonic() - started), show), lambda: _tally(report))
 
     folder = scenario_folder(loaded) if Path(station).is_file() else Path("counterexamples", loaded.path.stem)
     saved = save_scenarios(report, save or folder)
@@ -82,27 +80,9 @@ def command(
     else:
         for result in (*report.having("undecided"), *report.having("violated")):
             _print(result, saved.get(result.property))
-        for label, text in report.coverage.lines():
-            print(textwrap.fill(text, 110, initial_indent=f"{label:10} ", subsequent_indent=" " * 13))
+        print_coverage(report.coverage)
         print(f"{loaded.name}: {_tally(report)} in {seconds} s")
     raise typer.Exit({"proved": 0, "violated": FAILED, "undecided": UNDECIDED}[report.verdict])
-
-
-async def _watch(proof: Proof, timeout: float, quiet: bool) -> ProofReport:
-    """Show progress. An interrupted proof stops its model checkers, and reports what it has."""
-    import asyncio
-    import signal
-
-    def show(result: PropertyResult) -> None:
-        if result.verdict == "proved" and not quiet:
-            _print(result, None)
-
-    running = asyncio.create_task(proof.run(timeout, show))
-    for number in (signal.SIGINT, signal.SIGTERM) if sys.platform != "win32" else ():
-        asyncio.get_running_loop().add_signal_handler(number, running.cancel)
-    while not (await asyncio.wait([running], timeout=_PROGRESS_EVERY))[0]:
-        print(f"working: {_tally(proof.report)} so far", file=sys.stderr, flush=True)
-    return proof.report if running.cancelled() else running.result()
 
 
 def _tally(report: ProofReport) -> str:

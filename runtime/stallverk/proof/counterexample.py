@@ -33,17 +33,17 @@ def reported_contacts(model: ProofModel, broken: Property) -> list[str]:
 
 def steps_of(model: ProofModel, broken: Property, replay: EngineReplay) -> tuple[str, ...]:
     notable = set(reported_contacts(model, broken))
-    moments = enumerate(_joined(replay.moments, notable))
-    return tuple(_sentence(model, moment, not number, notable) for number, moment in moments)
+    moments = enumerate(joined_moments(replay.moments, notable))
+    return tuple(sentence_of(model, moment, not number, notable) for number, moment in moments)
 
 
 def describe_counterexample(model: ProofModel, broken: Property, replay: EngineReplay) -> Counterexample:
-    moments = _joined(replay.moments, set(reported_contacts(model, broken)))
+    moments = joined_moments(replay.moments, set(reported_contacts(model, broken)))
     steps = steps_of(model, broken, replay)
     blamed, expected = _blame(moments, broken)
     entries: list[dict[str, Any]] = []
     for number, (moment, step) in enumerate(zip(moments, steps, strict=True)):
-        entries += [{"say": step}, *_entries(model, moment)]
+        entries += [{"say": step}, *scenario_entries(model, moment)]
         if number == blamed:
             entries.append({"expect": render(expected)})
     return Counterexample((*steps, *filter(None, [broken.breach])), _scenario(broken, entries))
@@ -53,7 +53,7 @@ def unreachable_scenario(
     model: ProofModel, broken: Property, moments: Iterable[ReplayStep], wanted: Expr
 ) -> Counterexample:
     """A scenario that tries to reach a state which is proved unreachable, and so fails."""
-    entries = [entry for moment in moments for entry in _entries(model, moment)]
+    entries = [entry for moment in moments for entry in scenario_entries(model, moment)]
     return Counterexample((), _scenario(broken, [*entries, {"expect": render(wanted)}]))
 
 
@@ -69,7 +69,7 @@ def _scenario(broken: Property, entries: list[dict[str, Any]]) -> str:
     return yaml.safe_dump(scenario, allow_unicode=True, sort_keys=False, width=110)
 
 
-def _entries(model: ProofModel, moment: ReplayStep) -> Iterator[dict[str, Any]]:
+def scenario_entries(model: ProofModel, moment: ReplayStep) -> Iterator[dict[str, Any]]:
     if moment.restart:
         yield {"restart": moment.restart}
     # A restart lets go of the controls.
@@ -80,7 +80,7 @@ def _entries(model: ProofModel, moment: ReplayStep) -> Iterator[dict[str, Any]]:
     yield {"wait": format_duration(moment.scans * model.station.scan)}
 
 
-def _joined(moments: list[ReplayStep], notable: set[str]) -> list[ReplayStep]:
+def joined_moments(moments: list[ReplayStep], notable: set[str]) -> list[ReplayStep]:
     """The steps, with scans in which nothing is done or seen made part of the wait that follows."""
     joined: list[ReplayStep] = []
     for moment in moments:
@@ -103,7 +103,7 @@ def _blame(moments: list[ReplayStep], broken: Property) -> tuple[int, Expr]:
     return found
 
 
-def _sentence(model: ProofModel, moment: ReplayStep, is_first: bool, notable: set[str]) -> str:
+def sentence_of(model: ProofModel, moment: ReplayStep, is_first: bool, notable: set[str]) -> str:
     changes = moment.changes
     done = [f"{moment.restart} restart"] if moment.restart else []
     if is_first:

@@ -12,7 +12,7 @@ import yaml
 from stallverk.circuits import Expr, all_of, negate, render
 from stallverk.circuits.faults import Fault
 
-from ..counterexample import Counterexample, _entries, _joined, _sentence, reported_contacts
+from ..counterexample import Counterexample, joined_moments, reported_contacts, scenario_entries, sentence_of
 from ..model import ProofModel, Property
 from ..replay import EngineReplay, ReplayStep
 from ..translation import RunScan
@@ -26,15 +26,15 @@ def describe_fault(
     model: ProofModel, fault: Fault, broken: Property, moments: list[ReplayStep]
 ) -> Counterexample:
     notable = set(reported_contacts(model, broken))
-    moments = _joined(moments, notable)
+    moments = joined_moments(moments, notable)
     model.choices[BEGINS] = f"{fault.name} is {fault.kind}", ""
-    steps = [_sentence(model, moment, not number, notable) for number, moment in enumerate(moments)]
+    steps = [sentence_of(model, moment, not number, notable) for number, moment in enumerate(moments)]
     blamed, expected = (-1, True) if broken.kind == "invariant" else _wrong_outputs(model, broken, moments)
     entries: list[dict[str, Any]] = []
     for number, (moment, step) in enumerate(zip(moments, steps, strict=True)):
         entries.append({"say": step})
         entries += [{"fault": {fault.name: fault.kind}}] * (BEGINS in moment.changes)
-        entries += _entries(model, moment)
+        entries += scenario_entries(model, moment)
         entries += [{"expect": render(expected)}] * (number == blamed)
     scenario = {
         "format": 1,
@@ -56,7 +56,7 @@ def _wrong_outputs(model: ProofModel, broken: Property, moments: Sequence[Replay
     station = replace(model.station, assumptions=())
     healthy = EngineReplay(ProofModel(station), None, math.inf, station.outputs)
     faulty = {output: healthy.engine.is_up(output) for output in station.outputs}
-    found: list[tuple[bool, int, list[str], Expr]] = []
+    found: list[tuple[bool, int, Expr]] = []
     for number, moment in enumerate(moments):
         true = moment.true.intersection(station.terminals)
         healthy.play([RunScan(true, moment.restart)])
@@ -65,10 +65,8 @@ def _wrong_outputs(model: ProofModel, broken: Property, moments: Sequence[Replay
         wrong = [output for output, up in faulty.items() if up != healthy.engine.is_up(output)]
         blamed = [output for output in wrong if output in broken.blames]
         if outputs := blamed or wrong:
-            found.append(
-                (bool(blamed), number, outputs, all_of(negate(o) if faulty[o] else o for o in outputs))
-            )
+            found.append((bool(blamed), number, all_of(negate(o) if faulty[o] else o for o in outputs)))
     if not found:
         return -1, True
-    _, number, _, expected = max(found, key=lambda entry: entry[:2])
+    _, number, expected = max(found, key=lambda entry: entry[:2])
     return number, expected
