@@ -54,14 +54,14 @@ class JobQueue:
 class FaultSearch(ABC):
     """The search in one model. A subclass says what its findings mean."""
 
-    #: Among jobs that have been tried equally often, those of a lower stage come first.
+    #: A later stage begins once the first has tried every fault, and yields to it in each further attempt.
     stage = 0
 
     def __init__(self, models: FaultModels, faults: Sequence[Fault], checker: ModelChecker, jobs: JobQueue):
         self.models, self.checker, self._jobs = models, checker, jobs
         #: Each with its place among all, as a fraction, so that all models work on the same faults.
         self._open = {fault: place / len(faults) for place, fault in enumerate(faults)}
-        jobs.add((self.stage - 2, self.stage), self._begin)
+        jobs.add((0 if self.stage else -2, self.stage), self._begin)
 
     @abstractmethod
     async def prepare(self) -> None:
