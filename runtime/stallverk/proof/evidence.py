@@ -28,7 +28,8 @@ def ran_out(model: ProofModel, timer: Relay, too_soon: Expr, name: str) -> Expr:
     if FAULTY not in model.station.numbers:
         return timer.name
     name, fed = f"early#{timer.name}#{name}", feed_of(model, timer)
-    model.watch_station(all_of([fed, any_of([Previous(all_of([FAULTY, fed, too_soon])), name])]), name)
+    # A restart begins the time anew, and ends `previous` too.
+    model.watch_station(all_of([fed, Previous(any_of([all_of([FAULTY, fed, too_soon]), name]))]), name)
     model.suggest(negate(name))
     return all_of([timer.name, negate(name)])
 

@@ -88,7 +88,8 @@ class SafetySearch(FaultSearch):
         if not replay.play(run):
             return False
         broken = next(each for each in claimed if not replay.engine.is_up(each.contact))
-        counterexample = describe_fault(model, fault, broken, replay.moments)
+        if not (counterexample := describe_fault(model, fault, broken, replay.moments)):
+            return False
         for result in self._target.results[fault]:
             if not result.broken:
                 result.broken, result.counterexample = broken.name, counterexample

@@ -24,12 +24,15 @@ _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 def describe_fault(
     model: ProofModel, fault: Fault, broken: Property, moments: list[ReplayStep]
-) -> Counterexample:
+) -> Counterexample | None:
+    """None if the healthy station does the same, so that no scenario could show the fault."""
     notable = set(reported_contacts(model, broken))
     moments = joined_moments(moments, notable)
     model.choices[BEGINS] = f"{fault.name} is {fault.kind}", ""
     steps = [sentence_of(model, moment, not number, notable) for number, moment in enumerate(moments)]
     blamed, expected = (-1, True) if broken.kind == "invariant" else _wrong_outputs(model, broken, moments)
+    if broken.kind != "invariant" and blamed < 0:
+        return None
     entries: list[dict[str, Any]] = []
     for number, (moment, step) in enumerate(zip(moments, steps, strict=True)):
         entries.append({"say": step})

@@ -54,14 +54,14 @@ class JobQueue:
 class FaultSearch(ABC):
     """The search in one model. A subclass says what its findings mean."""
 
-    #: A later stage begins once the first has tried every fault, and yields to it in each further attempt.
+    #: Stage 1 begins once stage 0 has tried every fault twice, and then stays one attempt behind.
     stage = 0
 
     def __init__(self, models: FaultModels, faults: Sequence[Fault], checker: ModelChecker, jobs: JobQueue):
         self.models, self.checker, self._jobs = models, checker, jobs
         #: Each with its place among all, as a fraction, so that all models work on the same faults.
         self._open = {fault: place / len(faults) for place, fault in enumerate(faults)}
-        jobs.add((0 if self.stage else -2, self.stage), self._begin)
+        jobs.add((self.stage or -2, self.stage), self._begin)
 
     @abstractmethod
     async def prepare(self) -> None:
@@ -127,7 +127,7 @@ class FaultSearch(ABC):
             self._add_groups(0, list(self._open), _PROVED_TOGETHER)
 
     def _add(self, attempt: int, faults: Sequence[Fault], job: Callable[[], Awaitable[None]]) -> None:
-        self._jobs.add((attempt, self.stage, self._open[faults[0]]), job)
+        self._jobs.add((attempt + self.stage, self.stage, self._open[faults[0]]), job)
 
     def _add_groups(self, attempt: int, faults: Sequence[Fault], size: int) -> None:
         for group in _batches(self.still_open(faults), size):
@@ -161,7 +161,7 @@ class FaultSearch(ABC):
                 self._add_groups(attempt, group, len(group))
                 return
         if result and len(group) == 1 and self._open.pop(group[0], None) is not None:
-            self.note_undecided(group[0], result.reason or "its counterexample could not be played")
+            self.note_undecided(group[0], result.reason or "no scenario was found that shows it")
         self._add_groups(attempt + 1, group, 1)
 
 
