@@ -64,6 +64,11 @@ class Relay(Element):
     def contacts(self) -> tuple[str, ...]:
         return (f"{self.name}+", f"{self.name}-") if self.kind == "three-position" else (self.name,)
 
+    @property
+    def is_safe_up(self) -> bool:
+        """Its safe value as an output, until an I/O map says otherwise: a red lamp is lit."""
+        return self.lamp == "red"
+
 
 @dataclass(frozen=True, slots=True)
 class Claim:

@@ -1,6 +1,8 @@
 from __future__ import annotations
 
+import os
 import sys
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -8,9 +10,12 @@ import typer
 from ._common import StationArgument, refuse
 
 if TYPE_CHECKING:
+    from stallverk.exchange.plc import PlcProgram
     from stallverk.panel.opcua.model import NodeModel
 
-command = typer.Typer(help="Write a station's OPC UA nodes for an HMI's tools.", no_args_is_help=True)
+command = typer.Typer(
+    help="Write a station's logic for a PLC, or its OPC UA nodes for an HMI's tools.", no_args_is_help=True
+)
 
 _Map = Annotated[
     str | None, typer.Option(metavar="MAP", help="The I/O map, for the devices and the wired switches.")
@@ -18,6 +23,44 @@ _Map = Annotated[
 _Output = Annotated[
     str, typer.Option("--output", "-o", metavar="FILE", help="The file to write, instead of standard output.")
 ]
+_SafeValues = Annotated[
+    str | None,
+    typer.Option(
+        metavar="MAP", help="The I/O map, for the outputs' safe values. Without it, red lamps are lit."
+    ),
+]
+_Names = Annotated[str, typer.Option(metavar="FILE", help="Also write each contact's identifier, as CSV.")]
+_Located = Annotated[
+    bool, typer.Option("--located", help="Give inputs and outputs addresses, from %IX0.0 and %QX0.0 on.")
+]
+
+
+@command.command()
+def st(
+    station: StationArgument,
+    output: _Output = "",
+    names: _Names = "",
+    io: _SafeValues = None,
+    located: _Located = False,
+) -> None:
+    """The logic as IEC 61131-3 Structured Text."""
+    from stallverk.exchange.plc import structured_text
+
+    _write_logic(structured_text, _program(station, io, located), output, names)
+
+
+@command.command()
+def plcopen(
+    station: StationArgument,
+    output: _Output = "",
+    names: _Names = "",
+    io: _SafeValues = None,
+    located: _Located = False,
+) -> None:
+    """The logic as a ladder diagram in PLCopen XML."""
+    from stallverk.exchange.plc import plcopen_xml
+
+    _write_logic(plcopen_xml, _program(station, io, located), output, names)
 
 
 @command.command()
@@ -31,13 +74,59 @@ def nodeset(station: StationArgument, io: _Map = None, output: _Output = "") -> 
 @command.command()
 def tags(station: StationArgument, io: _Map = None, output: _Output = "") -> None:
     """The variables as CSV, one a row."""
+    from stallverk.panel.opcua.export import COLUMNS, tag_rows
+
+    _write(_csv([COLUMNS, *tag_rows(_model(station, io))]), output)
+
+
+def _program(station: str, io: str | None, located: bool) -> PlcProgram:
+    from stallverk.exchange.plc import translate
+    from stallverk.field.loading import load_wired
+
+    loaded, io_map, _ = load_wired(station, io)
+    devices = io_map.devices if io_map else ()
+    return translate(loaded, {wire.name: wire.safe for device in devices for wire in device.outputs}, located)
+
+
+def _write_logic(as_text: Callable[[PlcProgram], str], program: PlcProgram, output: str, names: str) -> None:
+    from stallverk.exchange.plc import MARK
+
+    if output and names and os.path.realpath(output) == os.path.realpath(names):
+        refuse(f"{output} is named for both the logic and the names; give each a file of its own")
+    _check_target(output, MARK)
+    _check_target(names, "name,identifier")
+    _write(as_text(program), output)
+    if names:
+        rows = [["name", "identifier"], *map(list, program.identifiers.items())]
+        if program.addresses:
+            rows = [[*rows[0], "address"], *([*row, program.addresses.get(row[0], "")] for row in rows[1:])]
+        _write(_csv(rows), names)
+
+
+def _check_target(path: str, mark: str) -> None:
+    """Refuse, before anything is written, a file that has no folder or that is not an earlier export."""
+    _refuse_yaml(path)
+    if os.path.isdir(path):
+        refuse(f"{path} is a folder; name a file")
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        refuse(f"{path} cannot be written: its folder does not exist")
+    if os.path.isfile(path):
+        try:
+            with open(path, "rb") as file:
+                start = file.read(1000)
+        except OSError as error:
+            refuse(f"{path} cannot be read: {error.strerror}")
+        if start and mark.encode() not in start:
+            refuse(f"{path} exists already, and is not an earlier export; remove it, or name another file")
+
+
+def _csv(rows: Iterable[Iterable[object]]) -> str:
     from io import StringIO
 
     from stallverk.documents.csv_text import write_csv
-    from stallverk.panel.opcua.export import COLUMNS, tag_rows
 
-    write_csv(text := StringIO(), [COLUMNS, *tag_rows(_model(station, io))])
-    _write(text.getvalue(), output)
+    write_csv(text := StringIO(), rows)
+    return text.getvalue()
 
 
 def _model(station: str, io: str | None) -> NodeModel:
@@ -50,11 +139,15 @@ def _model(station: str, io: str | None) -> NodeModel:
     return station_model(loaded, wired, {device.name: device.endpoint for device in devices})
 
 
+def _refuse_yaml(path: str) -> None:
+    if path.lower().endswith((".yaml", ".yml")):
+        refuse(f"{path} would not be YAML, and might replace a station or a map; choose another name")
+
+
 def _write(text: str, output: str) -> None:
+    _refuse_yaml(output)
     if not output:
         sys.stdout.buffer.write(text.encode())
-    elif output.lower().endswith((".yaml", ".yml")):
-        refuse(f"{output} would not be YAML, and might replace a station or a map; choose another name")
     else:
         try:
             with open(output, "wb") as file:

@@ -47,5 +47,5 @@ def _text(network: Network, device: Skeleton) -> str:
     lines.append("outputs:")
     for number, name in enumerate(network.outputs):
         at = output_at.format(number=number, name=name)
-        lines.append(entry(name, f"{{at: {at}, safe: true}}" if network.relay_of[name].lamp == "red" else at))
+        lines.append(entry(name, f"{{at: {at}, safe: true}}" if network.relay_of[name].is_safe_up else at))
     return "format: 1\ndevices:\n  field:\n" + "".join(f"    {line}\n" for line in lines)

@@ -137,7 +137,7 @@ def _write_entries(file: MapText, added: Sequence[Connection], network: Network)
     tables: dict[tuple[str, str], list[tuple[str, str]]] = {}
     for device, side, name, address in added:
         wire = scalar(str(address))
-        if side == "output" and network.relay_of[name].lamp == "red":
+        if side == "output" and network.relay_of[name].is_safe_up:
             wire = f"{{at: {wire}, safe: true}}"
         tables.setdefault((device.name, side), []).append((f"{scalar(name)}: {wire}", meaning(network, name)))
     for table, entries in tables.items():

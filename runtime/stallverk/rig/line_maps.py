@@ -56,7 +56,7 @@ class LineMaps:
             "inputs": {prefix + name: f"discrete {n}" for n, name in at_field(network.inputs, joined.inputs)},
             "outputs": {
                 prefix + name: {"at": f"coil {n}", "safe": True}
-                if network.relay_of[name].lamp == "red"
+                if network.relay_of[name].is_safe_up
                 else f"coil {n}"
                 for n, name in at_field(network.outputs, joined.outputs)
             },
