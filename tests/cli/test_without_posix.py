@@ -42,6 +42,7 @@ main()
         "import export.railml -o imported.yaml",
         "export nodeset passing-loop --io passing-loop",
         "export tags passing-loop",
+        "export plcopen dsb-1953",
         "new halt",
         "io skeleton passing-loop --protocol modbus-rtu",
         "io skeleton sj-65 --update passing-loop -o map.yaml",
