@@ -7,7 +7,7 @@ from typing import NamedTuple
 from stallverk.layout import Layout, Leg
 
 
-class Entry(NamedTuple):
+class LineEntry(NamedTuple):
     """The sections that a train from a line end runs over before it meets a main signal."""
 
     end: str
@@ -16,7 +16,7 @@ class Entry(NamedTuple):
     has_signal: bool
 
 
-def open_entries(plan: Layout) -> list[Entry]:
+def open_entries(plan: Layout) -> list[LineEntry]:
     """Those with no line block, from which traffic may come."""
     blocked = {block.at for block in plan.line_blocks.values()}
     entries = []
@@ -30,5 +30,7 @@ def open_entries(plan: Layout) -> list[Entry]:
             has_signal &= not leg.piece.moves and (is_stopped or bool(onward))
             legs += [way for way in onward if way not in legs and not is_stopped]
         if legs:
-            entries.append(Entry(name, tuple(dict.fromkeys(leg.piece.section for leg in legs)), has_signal))
+            entries.append(
+                LineEntry(name, tuple(dict.fromkeys(leg.piece.section for leg in legs)), has_signal)
+            )
     return entries

@@ -12,7 +12,7 @@ from .model import ObservedNetwork, ProofModel
 from .replay import EngineReplay
 from .timers import Timing
 from .translation import Translation
-from .wandering import Action, Wanderer
+from .wandering import RandomAction, Wanderer
 
 _SECONDS = 4
 _SECONDS_TO_SHORTEN = 20
@@ -31,7 +31,7 @@ async def can_clear_after(
 
 
 async def shortened(
-    actions: list[Action], wanderer: Wanderer, station: Network, cleared: Expr, checker: ModelChecker
+    actions: list[RandomAction], wanderer: Wanderer, station: Network, cleared: Expr, checker: ModelChecker
 ) -> EngineReplay:
     """A run that jams the signal, with as many of these actions left out as there is time to try."""
     end, size = time.monotonic() + _SECONDS_TO_SHORTEN, len(actions)

@@ -21,7 +21,7 @@ _MOST_RETRIES = 8
 _MOST_ANSWERS = 6
 
 
-class Action(NamedTuple):
+class RandomAction(NamedTuple):
     """Buttons are pressed together, a switch or a section changes, and then some timers run out."""
 
     pressed: tuple[str, ...] = ()
@@ -45,7 +45,7 @@ class Wanderer:
             if not point.by_hand
         }
 
-    def wander(self) -> tuple[list[Action], EngineReplay]:
+    def wander(self) -> tuple[list[RandomAction], EngineReplay]:
         """Always the same run. An action that breaks an assumption is left out, or ends it."""
         actions, retries = self._choose(random.Random(0)), _MOST_RETRIES
         while True:
@@ -57,7 +57,7 @@ class Wanderer:
             if retries < 0:
                 actions = []
 
-    def play(self, actions: Iterable[Action]) -> tuple[EngineReplay, int]:
+    def play(self, actions: Iterable[RandomAction]) -> tuple[EngineReplay, int]:
         """The run, after which every vehicle has left; and how many of its actions were allowed."""
         station = self._model.station
         replay = EngineReplay(self._model, None, self._deadline, station.outputs)
@@ -77,19 +77,19 @@ class Wanderer:
         self._scan(replay, facts)
         return replay, done
 
-    def _choose(self, chance: random.Random) -> list[Action]:
+    def _choose(self, chance: random.Random) -> list[RandomAction]:
         station = self._model.station
         buttons = [name for name in station.buttons if name not in station.emergency_buttons]
         sections, switches = list(map(holds_train, self._plan.sections)), list(station.switches)
         enabling = [b for kind in ELEMENT_KINDS for b in kind.enabling_buttons(self._plan) if b in buttons]
-        actions = [Action(waits=9)]
+        actions = [RandomAction(waits=9)]
         vehicles: list[str] = []
         while len(actions) < _ACTIONS:
-            roll, action = chance.random(), Action(waits=chance.choice((0, 0, 0, 1, 3)))
+            roll, action = chance.random(), RandomAction(waits=chance.choice((0, 0, 0, 1, 3)))
             if roll < 0.02 and len(actions) < _ACTIONS // 2:  # a later one could undo what went wrong
                 action = action._replace(restart="warm")
             elif roll < 0.08 and enabling:  # or else blocks pile up, and little can be set
-                action = Action(tuple(enabling), waits=5)
+                action = RandomAction(tuple(enabling), waits=5)
             elif roll < 0.18 and switches:
                 action = action._replace(changed=chance.choice(switches))
             elif roll < 0.4 or not buttons:
