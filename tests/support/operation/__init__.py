@@ -5,13 +5,14 @@ interlocking's fault. Each module says which rules those are.
 """
 
 from .drivers import Drivers
+from .duty import Duty
 from .faults import Faults
 from .moments import await_moment
 from .shift import Shift, Verdict
 from .signaller import Signaller
 from .starvation import check_that_all_is_freed, check_that_trains_are_served
 
-__all__ = ["Shift", "Verdict", "operate"]
+__all__ = ["Duty", "Shift", "Verdict", "operate"]
 
 
 def operate(shift, actions, faults=True):

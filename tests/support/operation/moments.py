@@ -31,6 +31,16 @@ def await_moment(shift):
     return train if train in shift.trains else None
 
 
+def await_train(shift, chance):
+    """Likewise, but only to moments that can be seen on the track."""
+    running = [train for train in shift.trains if train.moving]
+    times = [chance.choice([0.01, 1, 4, 15])]
+    if running:
+        passages = _passages(shift, chance.choice(running))
+        times += [seconds + chance.choice(_OFFSETS) for _, seconds in passages]
+    shift.run(chance.choice([seconds for seconds in times if 0 <= seconds <= _LONGEST_WAIT]))
+
+
 def _passages(shift, train):
     head = train.head_at(shift.sim.now)
     to_end = train.stretches[-1].end - head
