@@ -86,7 +86,7 @@ class Binding:
             )
         for name, fact in self._reports.items():
             if name not in model.delivered:
-                model.assume_of_station(implies(name, fact))
+                model.assume_of_station(implies(name, self._as_read(model, fact)))
             if name not in model.delivered and all(c.startswith(holds_train("")) for c in contacts_of(fact)):
                 model.assume_of_station(implies(all_of([fact, valid(name)]), name))
         model.resting |= self.resting
@@ -94,8 +94,16 @@ class Binding:
             n for n, fact in self.answers().items() if evaluate(fact, self.resting.__contains__)
         }
 
+    def _as_read(self, model: ProofModel, fact: Expr) -> Expr:
+        """An input is read before the scan, so it answers to the outputs of the scan before."""
+        outputs = self._network.outputs
+        return substitute(fact, lambda name: model.before_in_station(name) if name in outputs else name)
+
     def _add_blades(self, model: ProofModel, point: Piece) -> None:
-        """They begin anywhere, and move only while they are unlocked or driven that way."""
+        """They begin anywhere, and move only while they are unlocked or driven that way.
+
+        A throw by hand that has begun is finished, whatever becomes of the lock.
+        """
         own, name = PointContacts(point.name), point.name
         lying = {side: blades_at(name, side) for side in _SIDES}
         moving = {side: self._meanings[own.unlocked if point.by_hand else own.to(side)] for side in _SIDES}
@@ -110,9 +118,9 @@ class Binding:
                 model.before_in_station(term) for term in (lying[side], moving[side], moving[opposite(side)])
             )
             comes, leaves = all_of([lying[side], negate(was)]), all_of([was, negate(lying[side])])
-            model.assume_of_station(
-                all_of([implies(all_of([comes, model.before(True)]), may_come), implies(leaves, may_leave)])
-            )
+            model.assume_of_station(implies(leaves, may_leave))
+            if not point.by_hand:
+                model.assume_of_station(implies(all_of([comes, model.before(True)]), may_come))
 
     def _expanded(self, name: str, within: tuple[str, ...] = ()) -> Expr | None:
         """What the field makes of outputs and facts, without its delays. None if that cannot be said."""
