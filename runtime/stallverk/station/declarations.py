@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from stallverk.circuits import FORMULA, Expr, Formula, Network, is_hidden
@@ -66,11 +66,12 @@ def blades(point: str, side: str) -> str:
     return f"blades.{point}.{side}"
 
 
-def facts_of_the_railway(plan: Layout) -> list[str]:
-    """What an assumption may speak of besides the station's contacts."""
+def facts_of_the_railway(plan: Layout, stops: Iterable[str] = ()) -> list[str]:
+    """What an assumption may speak of besides the station's contacts. A stopping place counts as a signal."""
+    signals = [*(signal.name for signal in plan.signal_at.values()), *stops]
     return [
         *map(train_in, plan.sections),
-        *(fact(signal.name) for signal in plan.signal_at.values() for fact in (train_before, train_past)),
+        *(fact(signal) for signal in signals for fact in (train_before, train_past)),
         *(blades(point, side) for point in plan.points for side in ("plus", "minus")),
     ]
 
@@ -83,6 +84,9 @@ def read_declarations(
     problems: Problems,
 ) -> Iterator[Declaration]:
     contacts = dict.fromkeys(name for name in network.contacts if not is_hidden(name)) if specs else {}
+    places = [
+        plan.spelling(plan.ends[end]) for spec in specs.values() for end in spec.stops if end in plan.ends
+    ]
 
     def circuit(formula: Formula | None, known: Mapping[str, None], otherwise: bool) -> Expr:
         for name in formula.contacts if formula else ():
@@ -100,7 +104,7 @@ def read_declarations(
             for written, stop in spec.stops.items()
             if (end := _stopping_place(written, plan, problems))
         }
-        assumption = circuit(spec.assume, contacts | dict.fromkeys(facts_of_the_railway(plan)), True)
+        assumption = circuit(spec.assume, contacts | dict.fromkeys(facts_of_the_railway(plan, places)), True)
         reason = " ".join(spec.reason.split())
         yield Declaration(
             str(name), is_weakness, reason, assumption, stops, tuple(spec.properties), name.place
