@@ -583,9 +583,9 @@ operating_rules:
     reason: A train is admitted at caution only as far as the ladder, where the shunters take over.
     stops: [5.plus, 15.plus]
   no emergency release under a train:
-    reason: The time relay frees the routes of its end wherever their trains are, so the signaller waits until all have stopped.
+    reason: The time relay frees the routes of its end even under the tail of a long train, so the signaller waits until no train runs.
     assume: >-
-      not ((S.emergency.done or N.emergency.done)
+      not ((S.emergency.running and S.emergency.done or N.emergency.running and N.emergency.done)
       and (train.past.A or train.past.D1 or train.past.D2 or train.past.D3 or train.past.D4 or train.past.US
       or train.past.B or train.past.D11 or train.past.D12 or train.past.D13 or train.past.D14 or train.past.UN))
   the points in a main track wait for an arriving train:
@@ -599,7 +599,10 @@ operating_rules:
 weaknesses:
   caution needs no barriers:
     reason: A dwarf at caution proves nothing of the roads, so the signaller lowers the barriers first.
-    assume: not (B.caution or D11.caution or D12.caution or D13.caution or D14.caution) or roads_closed
+    assume: >-
+      (not (B.admit or N.go) or roads_closed)
+      and (not (B.caution or D11.caution or D12.caution or D13.caution or D14.caution)
+      or (V1.secured or V1.open) and (V2.secured or V2.open) and (V3.secured or V3.open))
   a yard route ignores the shed's side:
     reason: Only the dwarfs guard that flank, so the signaller keeps point 16 clear and at plus.
     assume: B-Y.Sp and Y-N.Sp or 16.SS+ and N6.clear

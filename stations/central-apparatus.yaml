@@ -197,11 +197,11 @@ operating_rules:
   no emergency release under a train:
     reason: The time switch frees every route wherever its train is, so the signaller waits until that has stopped.
     assume: >-
-      not emergency.done
+      not (emergency.running and emergency.done)
       or not (train.past.A or train.past.B or train.past.C1 or train.past.C2 or train.past.D1 or train.past.D2)
   the station is staffed:
     reason: Unattended, the main track is signalled both ways, and only the dispatchers keep trains apart.
-    assume: not unattended
+    assume: not (K14 and (ao.lever or bo.lever))
 
 field:
   relays:

@@ -72,10 +72,12 @@ plan:
 operating_rules:
   trains stop in the station:
     reason: There are no exit signals. A train leaves by order, unless its entry signal has let it run through.
-    stops: [1.a, 1.b, 2.a, 2.b]
+    stops: {1.a: B.through_green, 1.b: A.through_green, 2.a: "false", 2.b: "false"}
   no emergency release under a train:
     reason: The time relay frees the route wherever its train is, so the signaller waits until that has stopped.
-    assume: not (A.emergency.done and train.past.A or B.emergency.done and train.past.B)
+    assume: >-
+      not (A.emergency.running and A.emergency.done and (train.past.A or train.past.1.b)
+      or B.emergency.running and B.emergency.done and (train.past.B or train.past.1.a))
 weaknesses:
   the overlap is not timed:
     reason: The far point is free as soon as the train is wholly on its track.

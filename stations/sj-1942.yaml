@@ -176,12 +176,9 @@ operating_rules:
     stops: [Main.a, Main.b, Loop.a, 3.toe]
   the signaller looks first:
     reason: The platform tracks have no track circuits, and only opposing trains on the main track are barred.
-    properties:
-      - no train from A runs into one from A in section Main
-      - no train from B runs into one from B in section Main
-      - no train from * in section Loop
-      - no train from * in section 3
-      - a train signalled at * keeps its overlap
+    assume: >-
+      not ((Ag or Bg) and blades.1.minus and (train.in.Loop or train.in.3)
+      or (Ag and not Sfb or Bg and not Sfa) and blades.1.plus and train.in.Main)
   the route key stays locked until the train has stopped:
     reason: The route is free once the train is past the first point, with the far point and the siding still ahead of it.
     assume: K15 or not (train.past.A or train.past.B)
@@ -193,7 +190,7 @@ operating_rules:
     assume: not K13 or not (train.before.A or train.before.B or train.past.A or train.past.B or train.in.Main)
   the station is staffed:
     reason: Unattended, both signals show proceed, and only the dispatchers keep trains apart.
-    assume: not unattended
+    assume: not K14 or K15
 weaknesses:
   shunting lifts the bar on the main track:
     reason: Anything that runs over the exit point with K15 locked is taken for the train's departure.

@@ -462,9 +462,10 @@ plan:
 
 operating_rules:
   no emergency release under a train:
-    reason: The time relay frees the routes of its line wherever their trains are, so the signaller waits until all have stopped.
+    reason: The time relay frees the routes of its line even under the tail of a long train, so the signaller waits until no train runs.
     assume: >-
-      not ((W1.emergency.done or W2.emergency.done or E1.emergency.done or E2.emergency.done)
+      not ((W1.emergency.running and W1.emergency.done or W2.emergency.running and W2.emergency.done
+      or E1.emergency.running and E1.emergency.done or E2.emergency.running and E2.emergency.done)
       and (train.past.A1 or train.past.A2 or train.past.B1 or train.past.B2 or train.past.U1 or train.past.U2
       or train.past.M1 or train.past.M2 or train.past.M3 or train.past.N1 or train.past.N2 or train.past.N3))
   the siding point waits for an arriving train:
