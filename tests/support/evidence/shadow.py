@@ -7,12 +7,14 @@ a mutant whose outputs never differ would have had the very same shift, and need
 from collections import defaultdict
 
 from stallverk.circuits import contacts_of
+from stallverk.system.units import SECOND
 
 from .lanes import Lanes
 
 _SEEN = ("to_plus", "to_minus", "unlocked", "proceed", "shunt", "caution", "through_green")
 #: A mutant that goes on changing for more scans than this, with the original at rest, is taken to differ.
 _MOST_SCANS_ALONE = 6
+_AT_ONCE = 5 * SECOND
 
 
 def _elements_by_output(station):
@@ -45,13 +47,17 @@ class Shadow:
         self._duty, self._sim, self._engine = duty, duty.shift.sim, duty.shift.sim.engine
         self._lanes.start(self._switches)
         self._scanned, self._among, self._inputs, self._differing = -1, self._every, None, {}
-        #: The lanes with an output that differed; that was on too much; and that was so close to a train.
-        self.differ = self.allow_more = self.endanger = 0
+        #: The lanes with an output that differed; that was on too much; that was so close to a train;
+        #: and that did all that before any other difference had had time to change the shift.
+        self.differ = self.allow_more = self.endanger = self.endanger_first = 0
+        self._differed, self._noted = 0, 0
         duty.shift.observers.insert(0, self._observe)
 
     def _observe(self):
         lanes, sim, period = self._lanes, self._sim, self._sim.station.network.scan
         now = sim.now - period
+        if now > self._noted + _AT_ONCE:
+            self._differed, self._noted = self.differ, now
         self.catch_up(now)
         if sim.engine is not self._engine:
             self._engine = sim.engine
@@ -98,3 +104,4 @@ class Shadow:
             for number, more in fresh:
                 if not near.isdisjoint(self._outputs[number][1]):
                     self.endanger |= more
+                    self.endanger_first |= more & ~self._differed

@@ -9,6 +9,9 @@ from ..proving import prove
 from .shadow import Shadow
 from .witness import Witness, record
 
+#: By rank: which part of the allowance of shifts it may fill.
+_SHARE = (1, 1, 3, 8)
+
 
 @dataclass
 class Outcome:
@@ -49,13 +52,14 @@ class Trial:
             self.original_counts += duty.shift.counts
             for lane, mutant in enumerate(chosen, 1):
                 if shadow.differ >> lane & 1:
-                    rank = 2 - (shadow.allow_more >> lane & 1) - (shadow.endanger >> lane & 1)
+                    signs = shadow.allow_more, shadow.endanger, shadow.endanger_first
+                    rank = sum(not lanes >> lane & 1 for lanes in signs)
                     self._differing[mutant].append((rank, seed))
 
     def outcome(self, mutant, most):
         """Have it work the shifts in which it differs: up to `most`, and fewer if it only allows less."""
         ranked = sorted(self._differing[mutant])
-        seeds = [seed for n, (rank, seed) in enumerate(ranked) if n < max(most >> 2 * rank, 1)]
+        seeds = [seed for n, (rank, seed) in enumerate(ranked) if n < max(most // _SHARE[rank], 1)]
         outcome, station = Outcome(len(ranked)), seeds and self._mutants.without(mutant)
         for seed in seeds:
             outcome.worked += 1

@@ -16,17 +16,25 @@ def record(duty):
     shift, scans = duty.shift, []
     network, signals = shift.station.network, set(shift.plan.signals)
 
+    advance, lying = shift.field.advance, set()
+
+    def advance_and_look(now):
+        advance(now)  # the blades are seen as the scan reads them, before it starts any motor
+        lying.clear()
+        lying.update(blades_at(name, machine.lies) for name, machine in shift.field.machines.items())
+
     def note():
         true = {
             name for name, is_up in zip(network.terminals, shift.sim.engine.values, strict=False) if is_up
         }
         true |= set(map(holds_train, sections_under(*shift.trains)))
-        true |= {blades_at(name, machine.lies) for name, machine in shift.field.machines.items()}
+        true |= lying
         before = duty.trains.signals_heeded()
         true |= {f"unwatched#{name}" for name in signals - before}
         true |= {f"halts#{name}" for name in signals - before - duty.trains.signals_passed()}
         scans.append((shift.sim.now - network.scan, shift.sim.engine, true))
 
+    shift.field.advance = advance_and_look
     shift.observers.insert(shift.observers.index(duty.trains.observe) + 1, note)
     return scans
 

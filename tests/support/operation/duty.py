@@ -14,7 +14,7 @@ from stallverk.layout import Signal, opposite
 from .moments import await_train
 from .movements import Movements, Sight
 from .shift import Shift
-from .track import lies, way_from
+from .track import lies, sections_under, way_from
 
 _MOVES = 6
 _THROW = 3.3
@@ -48,7 +48,7 @@ class Duty:
             for button in (f"{name}.local_plus", f"{name}.local_minus")
             if button in self._network.buttons
         ]
-        shift.observers += [self.trains.observe, self._keep_rules]
+        shift.observers += [self.trains.observe, self._keep_rules, self.trains.judge]
 
     def work(self):
         """Raises `Verdict` at an accident."""
@@ -74,6 +74,10 @@ class Duty:
         if self._made and chance.random() < 0.5:
             self.shift.run(chance.choice([0, 25]))
             self._do(*self._made[-1].undo)
+            way = {leg.piece.section for leg in self._way(move)}
+            for train in self.shift.trains:
+                if not train.moving and way & sections_under(train) and chance.random() < 0.6:
+                    self.shift.remove(train, "it is in the way")
         self._lay(move, chance)
         self._upset(
             before, self._obstruct, self._obstruct, self._throw, self._fault, self._blunder, self._blunder
@@ -162,11 +166,11 @@ class Duty:
     def _tidy(self, chance):
         shift = self.shift
         for train in shift.trains:
-            if not train.moving and chance.random() < 0.6:
+            if not train.moving and chance.random() < 0.75:
                 self._send_away(train, chance)
         for move in self._made[-3:]:
             self._do(*move.undo)
-        if chance.random() < 0.5:
+        if chance.random() < 0.75:
             self._do(*dict.fromkeys(step for move in self._made[-3:] for step in move.release))
             self._do(" ".join(f"-{name}" for name in self._network.switches))
         del self._made[:-1]

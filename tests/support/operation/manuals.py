@@ -50,6 +50,16 @@ def _no_release_under_a_train(signals_by_button):
     )
 
 
+def _no_release_while_trains_run(*ends):
+    return lambda s: any(s.on(f"{end}.emergency.start") for end in ends) and s.is_any_running()
+
+
+def _keeps_point_16(s):
+    is_asked = s.on("B.admit") or s.on("N.go")
+    is_thrown = s.on("16.minus") or s.on("16.local_minus")
+    return s.lies("13") == "minus" and (is_thrown or (is_asked and (s.lies("16") != "plus" or s.holds("N6"))))
+
+
 def _looks_first(s):
     """Only a train from the other end on the main track is left to the circuits."""
     return any(
@@ -142,13 +152,10 @@ def _sj_route_switch():
         moves.append(
             Move(exit_, points, [*["K15"] * (not is_west), f"{line}.{outwards} {track}.{outwards}:4"], *rest)
         )
-    lines = {"W1": "A1 M1 M2 M3", "W2": "A2 M2 M3", "E1": "B1 N1 N2 N3", "E2": "B2 N2 N3"}
     return Manual(
         moves,
         {
-            "no emergency release under a train": _no_release_under_a_train(
-                {f"{line}.emergency.start": signals for line, signals in lines.items()}
-            ),
+            "no emergency release under a train": _no_release_while_trains_run("W1", "W2", "E1", "E2"),
             "the siding point waits": lambda s: (
                 s.on("105.release") and s.runs_from("A1", "A2", "B1", "B2", within=("S3W", "S3E"))
             ),
@@ -177,13 +184,10 @@ def _bergslagen_moves():
 
 def _bergslagen():
     locks = {"F1": "21 22", "F2": "23 24 25 26", "F3": "27 28", "F4": "29"}
-    ends = {"S": "A D1 D2 D3 D4", "N": "B D11 D12 D13 D14", "yard": "D5 D6 D15 D16"}
     return Manual(
         list(_bergslagen_moves()),
         {
-            "no emergency release under a train": _no_release_under_a_train(
-                {f"{end}.emergency.start": signals for end, signals in ends.items()}
-            ),
+            "no emergency release under a train": _no_release_while_trains_run("S", "N", "yard"),
             "the points in a main track wait": lambda s: (
                 (s.on("F1.free") or s.on("F2.free") or (s.on("S.permit") and s.on("N.permit")))
                 and s.runs_from("A", "B", within=("I", "II", "III"))
@@ -194,9 +198,7 @@ def _bergslagen():
             "the barriers are lowered first": lambda s: (
                 (s.on("B.admit") or s.on("N.go")) and not all(map(s.is_closed, ("V1", "V2", "V3")))
             ),
-            "point 16 is kept clear and at plus": lambda s: (
-                "minus" in (s.lies("3"), s.lies("13")) and (s.lies("16") != "plus" or s.holds("N6"))
-            ),
+            "point 16 is kept clear and at plus": _keeps_point_16,
         },
         {
             point: (f"{lock}.free", f"{lock}.lock")

@@ -85,7 +85,7 @@ class Movements:
         shift, piece = self._shift, self._plan.pieces[signal.at.piece]
         back = self._plan.ways_in(signal.at)[0]
         length, speed = chance.choice([20, 55, 185]), 30 if shunting else chance.choice([40, 70])
-        train = Train(f"train {shift.counts['vehicles'] + 1}", length, speed, shunting)
+        train = Train(f"train {shift.counts['vehicles'] + 1}", length, speed, shunting, on_sight=shunting)
         if not self.is_free(piece.section):
             return
         if self._plan.joins[back.far_end] == LINE:
@@ -120,15 +120,19 @@ class Movements:
             front = self._fronts.setdefault(train, train.front)
             if train.front != front:
                 self._moved_on(train, front)
-            for leg in self._given.get(train, ()) if train.moving else ():
-                if leg.piece.moves and lies(shift, leg.piece) != leg.position:
-                    shift.fail(
-                        "point moved ahead of a train", f"{leg.piece.name} moved ahead of {train.name}"
-                    )
         self._may_run_through = {name for name, (lamp, _) in self._through.items() if shift.field.read(lamp)}
         for name, (_, place) in self._through.items():
             if shift.field.read(f"{place}.proceed") and name not in self.signals_passed():
                 self.order(place, False)
+
+    def judge(self):
+        shift = self._shift
+        for train in self.running():
+            for leg in self._given.get(train, ()):
+                if leg.piece.moves and lies(shift, leg.piece) != leg.position:
+                    shift.fail(
+                        "point moved ahead of a train", f"{leg.piece.name} moved ahead of {train.name}"
+                    )
 
     def _moved_on(self, train, front):
         shift, self._fronts[train] = self._shift, train.front
