@@ -585,9 +585,14 @@ operating_rules:
   no emergency release under a train:
     reason: The time relay frees the routes of its end even under the tail of a long train, so the signaller waits until no train runs.
     assume: >-
-      not ((S.emergency.running and S.emergency.done or N.emergency.running and N.emergency.done)
+      not ((S.emergency.running and S.emergency.done or N.emergency.running and N.emergency.done
+      or yard.emergency.running and yard.emergency.done)
       and (train.past.A or train.past.D1 or train.past.D2 or train.past.D3 or train.past.D4 or train.past.US
-      or train.past.B or train.past.D11 or train.past.D12 or train.past.D13 or train.past.D14 or train.past.UN))
+      or train.past.B or train.past.D11 or train.past.D12 or train.past.D13 or train.past.D14 or train.past.UN
+      or train.past.D5 or train.past.D6 or train.past.D15 or train.past.D16))
+  the points in the engine road wait for an arriving engine:
+    reason: Its route is free once the engine is wholly on the engine road, with points still under or ahead of it.
+    assume: not (F3.free and train.in.Lok and (train.past.D6 or train.past.D16))
   the points in a main track wait for an arriving train:
     reason: An entry is free once the train is wholly on its track, with points still under or ahead of it.
     assume: >-

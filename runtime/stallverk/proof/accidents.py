@@ -58,7 +58,7 @@ class Accidents:
             f"no train is signalled against a vehicle in section {section}" if is_open_to_line else plain,
             "trains",
             negate(all_of([holds_train(section), any_of(journey.ahead[place] for journey, place in over)])),
-            (output for journey, _ in over for output in aspects(journey.way.start, False)),
+            (output for journey, _ in over for output in aspects(journey.way.start, journey.way.shunting)),
             f"a train that has seen proceed can now run into the one in {section}",
             also_called=plain,
         )
@@ -105,7 +105,9 @@ class Accidents:
         )
 
     def _never(self, name: str, expr: Expr, journeys: list[TrainMarks], breach: str = "") -> None:
-        blames = dict.fromkeys(output for journey in journeys for output in aspects(journey.way.start, False))
+        blames = dict.fromkeys(
+            output for journey in journeys for output in aspects(journey.way.start, journey.way.shunting)
+        )
         self._model.claim(name, "trains", negate(expr), blames, breach)
 
     def _point(self, point: Piece) -> None:
@@ -119,7 +121,7 @@ class Accidents:
         )
         self._never(f"no train runs through {point.kind} {name}", wrong, [j for j, _ in over])
         near = any_of([self._under(point, over), *(j.ahead[place] for j, place in over)])
-        signals = dict.fromkeys(output for j, _ in over for output in aspects(j.way.start, False))
+        signals = dict.fromkeys(output for j, _ in over for output in aspects(j.way.start, j.way.shunting))
         words = f"{point.kind} {name} never moves under or ahead of a train"
         model.claim(words, "trains", negate(all_of([driven(name), near])), [*drives(point), *signals])
 
@@ -183,5 +185,5 @@ class Accidents:
         flanks = Flanks(self._model, self._plan, way, evidence)
         return all_of(
             implies(journey.within[way.sections.index(leg.piece.section)], flanks.beside(leg))
-            for leg in (way.legs if way.has_flanks(self._plan) else ())
+            for leg in (way.legs if way.has_flanks(self._plan) and not way.shunting else ())
         )

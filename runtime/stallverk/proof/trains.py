@@ -24,7 +24,7 @@ from .facts import add_disturbances, add_trains, disturbed, holds_train
 from .lineside import aspects, detected, drives, held_while_stale, watch_aspects
 from .model import ProofModel, implies
 from .subject import Subject
-from .ways import Way, sections
+from .ways import Way, sections, signals_passed
 
 
 def lies(point: str, side: str) -> str:
@@ -55,6 +55,14 @@ class TrainMarks:
     released_early: list[str] = field(default_factory=list)
 
 
+def _dwarfs_with_trains(subject: Subject) -> set[str]:
+    """In hand-written logic, an engine that a dwarf of its own lets onto clear track counts as a train."""
+    if subject.is_generated:
+        return set()
+    inside = {name for way in subject.ways for name in signals_passed(subject.plan, way.legs)}
+    return {way.start.name for way in subject.ways if not way.start.governs_trains} - inside
+
+
 class Trains:
     """Adds trains to a model. No input shows a vehicle in the sections that are `unseen`."""
 
@@ -62,12 +70,13 @@ class Trains:
         self._model, self._subject, self._plan = model, subject, subject.plan
         self.unseen = unseen
         self._add_sections()
+        dwarfs = _dwarfs_with_trains(subject)
         self.journeys = [
             TrainMarks(
                 way, [f"mark#{n}#{k}" for k in range(len(way.sections) + 1)], watch_aspects(model, way, n)[1]
             )
             for n, way in enumerate(subject.ways)
-            if not way.shunting
+            if not way.shunting or way.start.name in dwarfs
         ]
         #: By section: the journeys over it, each with the section's place in it.
         self.over: defaultdict[str, list[tuple[TrainMarks, int]]] = defaultdict(list)
@@ -195,7 +204,7 @@ class Trains:
         )
         return all_of(
             [
-                any_of(aspects(way.start, False)),
+                SignalContacts(way.start.name).shunt if way.shunting else any_of(aspects(way.start, False)),
                 any_of(map(holds_train, approach)) if approach else True,
                 *(lies(leg.piece.name, leg.position) for leg in facing),
                 negate(any_of(just_passed)),
