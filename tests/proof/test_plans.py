@@ -150,7 +150,7 @@ def test_a_state_from_which_a_signal_never_clears_again_is_found(halt):
     relays = {"sulks": {"pick": "plus and not W.clear and W.clear.valid", "drop": False}} | HALT["relays"]
     (result,) = prove(halt("go and free", "go and not sulks and free", relays=relays)).having("violated")
     assert result.property.name == "signal A can clear"
-    assert "no ordinary commands can clear it again" in result.reason
+    assert "no ordinary commands can bring that about again" in result.reason
     assert len(result.counterexample.steps) < 8
     assert "press plus" in " ".join(result.counterexample.steps)
 
@@ -172,3 +172,62 @@ groups:
     relays: {proceed: lit or proceed, reduced: proceed and lit_reduced, short: proceed and lit_short}
     outputs: [proceed]
 """
+
+
+def timed(feed, **more):
+    """The halt's relays, with a release by these time relays."""
+    free = HALT["relays"]["free"] | {"pick": "entered and T.clear or timer"}
+    proceed = f"{HALT['relays']['A.proceed']} and not minus"
+    return {**more, "timer": feed} | HALT["relays"] | {"free": free, "A.proceed": proceed}
+
+
+DARK = "not free and not A.proceed and T.clear"
+
+
+@pytest.mark.parametrize(
+    ("relays", "verdict"),
+    [
+        (timed({"coil": DARK, "pick_delay": "60s"}), "proved"),
+        (timed({"coil": DARK, "pick_delay": "30s"}), "violated"),
+        (
+            timed(
+                "not slow and not free", slow={"coil": f"not ({DARK})", "drop_delay": "90s", "initial": True}
+            ),
+            "proved",
+        ),
+        (timed("ran and not A.proceed", ran={"coil": "not free", "pick_delay": "60s"}), "violated"),
+    ],
+    ids=["from the drop", "too short", "slow to drop", "from the locking"],
+)
+def test_only_a_time_that_runs_from_the_signal_s_drop_stops_a_train(halt, relays, verdict):
+    assert prove(halt(relays=relays), "point P never moves", timeout=60).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "assumed", ["not train.in.L", "not blades.P.minus", "not (A.proceed and P.at_minus)"]
+)
+def test_nothing_is_called_proved_of_a_section_that_the_rules_shut_out(halt, assumed):
+    report = prove(halt(" and L.clear", "", operating_rules={"shut": {"reason": "r", "assume": assumed}}))
+    assert [name for name in verdicts(report) if "section L" in name] == []
+    assert "no collision in section M" in verdicts(report)
+    assert len([text for text in report.coverage.left_out if text.startswith("section ")]) == 1
+
+
+def test_a_point_that_can_never_be_thrown_back_is_a_jam(halt):
+    relays = {"thrown": {"pick": "P.to_minus", "drop": False}} | HALT["relays"]
+    report = prove(halt("plus and not minus", "plus and not thrown and not minus", relays=relays))
+    assert unproved(report) == {"point P can be driven to plus": "violated"}
+
+
+def test_a_road_before_the_signal_a_slow_arm_and_an_unproved_lamp_are_named_as_left_out(halt):
+    station = halt(
+        *("A.proceed", "arm", "PROCEED", "proceed"),
+        inputs=[*HALT["inputs"], "V.down"],
+        relays=HALT["relays"] | {"V.open": True},
+        outputs=[*HALT["outputs"], "V.open"],
+        plan=HALT["plan"] | {"level_crossings": {"V": "W"}},
+        field={"relays": {"A.PROCEED": {"coil": "arm", "drop_delay": "3s"}}},
+    )
+    left_out = "\n".join(prove(station, "route").coverage.left_out)
+    for words in ("the road V for trains from W.a", "the delays of A.proceed", "a failed second green at A"):
+        assert words in left_out

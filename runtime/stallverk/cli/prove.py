@@ -54,6 +54,8 @@ def command(
         for warning in proof.report.warnings:
             print(warning, file=sys.stderr)
         lack = "no property that --only selects" if only else "no invariants and no layout"
+        if loaded.plan and not only:
+            lack = "no invariants, and every property of its plan is waived or cannot be bound"
         refuse(f"there is nothing to prove: {loaded.name} has {lack}")
 
     def show(result: PropertyResult) -> None:

@@ -33,12 +33,14 @@ class Accidents:
     def claim(self) -> None:
         open_to_line = {section for entry in open_entries(self._plan) for section in entry.sections}
         for section in self._plan.sections:
-            if section in self._trains.unseen:
-                self._unseen_section(section)
-            else:
-                self._section(section, section in open_to_line)
+            with self._model.about(section):
+                if section in self._trains.unseen:
+                    self._unseen_section(section)
+                else:
+                    self._section(section, section in open_to_line)
         for point in self._plan.points.values():
-            self._point(point)
+            with self._model.about(point.section):
+                self._point(point)
         for road in self._plan.level_crossings.values():
             self._road(road)
         others = [output for other in self._plan.signal_at.values() for output in every_aspect(other)]
@@ -119,9 +121,11 @@ class Accidents:
             all_of([j.enters[place], negate(model.before(lies(name, positions(j.way.legs)[name])))])
             for j, place in over
         )
-        self._never(f"no train runs through {point.kind} {name}", wrong, [j for j, _ in over])
         near = any_of([self._under(point, over), *(j.ahead[place] for j, place in over)])
         signals = dict.fromkeys(output for j, _ in over for output in aspects(j.way.start, j.way.shunting))
+        model.claim(
+            f"no train runs through {point.kind} {name}", "trains", negate(wrong), [*drives(point), *signals]
+        )
         words = f"{point.kind} {name} never moves under or ahead of a train"
         model.claim(words, "trains", negate(all_of([driven(name), near])), [*drives(point), *signals])
 

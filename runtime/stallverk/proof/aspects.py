@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from stallverk.circuits import Expr, all_of, any_of, negate
 from stallverk.layout import LINE, Layout, Signal
@@ -36,11 +36,15 @@ def _shown(way: Way) -> Expr:
     return all_of([SignalContacts(way.start.name).proceed, detected(positions(way.legs))])
 
 
-def _greens_needed(way: Way) -> int:
-    """Fewer greens mean a higher speed. A signal that lacks the lamps is a matter for `check`."""
+def has_proved_greens(signal: Signal, inputs: Collection[str]) -> bool:
+    return all(SignalContacts(signal.name).green(n).alight in inputs for n in range(2, signal.greens + 1))
+
+
+def greens_needed(way: Way) -> int:
+    """Fewer greens mean a higher speed."""
     diverges = any(leg.piece.kind == "point" and leg.position == "minus" for leg in way.legs)
     declared = way.route.exception.greens if way.route else None
-    return min(declared or 1 + diverges, way.start.greens)
+    return declared or 1 + diverges
 
 
 def _greens(model: ProofModel, signal: Signal, ways: Sequence[Way]) -> None:
@@ -50,8 +54,10 @@ def _greens(model: ProofModel, signal: Signal, ways: Sequence[Way]) -> None:
         lamp = own.green(number)
         return all_of([lamp.lamp, lamp.alight not in model.station.inputs or lamp.alight])
 
-    needs = (implies(_shown(way), all_of(map(alight, range(2, _greens_needed(way) + 1)))) for way in ways)
-    name = f"signal {signal.name} shows no faster aspect than its way allows, whichever lamp fails"
+    further = ((way, range(2, min(greens_needed(way), signal.greens) + 1)) for way in ways)
+    needs = (implies(_shown(way), all_of(map(alight, numbers))) for way, numbers in further)
+    name = f"signal {signal.name} shows no faster aspect than its way allows"
+    name += ", whichever lamp fails" * has_proved_greens(signal, model.station.inputs)
     model.claim(name, "layout", all_of(needs), [own.proceed])
 
 

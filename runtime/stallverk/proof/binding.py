@@ -51,9 +51,19 @@ class Binding:
             self._bind_point(point)
         self._bind_roads()
 
-    def meaning(self, expr: Expr) -> Expr:
-        """A circuit in the plan's names, as one of the station's outputs and the facts."""
-        return substitute(expr, lambda name: self._meanings.get(name, name))
+    def of_outputs(self, expr: Expr) -> Expr:
+        """A circuit in the plan's names, as one of the station's outputs alone."""
+        meant = substitute(expr, lambda name: self._meanings.get(name, name))
+        return substitute(meant, lambda name: name in self._network.outputs and name)
+
+    def delayed(self) -> list[str]:
+        """The field's relays that give a name its meaning, or report a fact, and have a delay."""
+        names = [*self._meanings, *self._reports]
+        for name in names:
+            feeds = self._field[name].feeds if name in self._field else ()
+            names += [c for feed in feeds for c in dict.fromkeys(contacts_of(feed)) if c not in names]
+        relays = (self._field[name] for name in dict.fromkeys(names) if name in self._field)
+        return [relay.name for relay in relays if relay.pick_delay or relay.drop_delay]
 
     def answers(self) -> dict[str, Expr]:
         """By input: what a sound field makes of the outputs and the facts, if that is known."""

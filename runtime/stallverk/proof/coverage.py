@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from stallverk.circuits import render
 from stallverk.documents import format_duration
 from stallverk.layout.hazard import listed
-from stallverk.station import Line
 from stallverk.station.declarations import Declaration
 
+from .aspects import greens_needed, has_proved_greens
 from .binding import Binding
-from .entries import open_entries
+from .entries import line_entries, open_entries
 from .obligations import Obligations
 from .subject import Subject
 
@@ -64,7 +64,7 @@ def _sentences(part: Obligations) -> Iterator[tuple[str, str]]:
         yield from (
             ("left_out", text) for text in (_left_out_by_hand(subject, part.binding) if part.binding else ())
         )
-    elif part.members or not isinstance(station, Line):
+    elif station.plan:
         yield "left_out", "the track and its trains: only the invariants are proved"
 
 
@@ -100,6 +100,9 @@ def _left_out(subject: Subject) -> Iterator[str]:
         yield f"the unsignalled entry by {entry.end}, whose trains may hit any in {listed(entry.sections)}"
     if signalled := [section for entry in entries if entry.has_signal for section in entry.sections]:
         yield f"a train from the line that meets a departure in {listed(signalled)}: there is no line block"
+    for entry in (entry for entry in line_entries(plan) if entry.roads):
+        yield f"the road {listed(entry.roads)} for trains from {entry.end}, which reach it before any signal"
+    yield from _left_out_of_aspects(subject)
     if subject.is_generated and (inferred := [s for s in plan.sections if plan.detection(s) == "none"]):
         yield f"undetected track that is wrongly reported clear: {listed(inferred)}"
     if any(way.shunting for way in subject.ways):
@@ -121,10 +124,21 @@ def _left_out(subject: Subject) -> Iterator[str]:
         yield f"the road {listed(waiting)} for a train that passes its signal at stop, if its route stays set"
 
 
+def _left_out_of_aspects(subject: Subject) -> Iterator[str]:
+    inputs = subject.station.network.inputs
+    starts = [way.start for way in subject.ways if not way.shunting and greens_needed(way) > 1]
+    if single := [signal.name for signal in starts if signal.greens == 1]:
+        yield f"the speed over points at minus from {listed(single)}, which can show only one green"
+    if unproved := [s.name for s in starts if s.greens > 1 and not has_proved_greens(s, inputs)]:
+        yield f"a failed second green at {listed(unproved)}, which has no input green2.alight"
+
+
 def _left_out_by_hand(subject: Subject, binding: Binding) -> Iterator[str]:
     plan = subject.plan
     if unseen := [section for section in plan.sections if not binding.is_detected(section)]:
         yield f"undetected track, where only trains that were signalled there count: {listed(unseen)}"
     if free := [point for point in plan.points if binding.is_free(point)]:
         yield f"movements over points that nothing locks: {listed(free)}"
+    if delayed := binding.delayed():
+        yield f"the delays of {listed(delayed)} in the field, which is taken to act at once"
     yield "output devices that stop answering, and a loss of the retained state in mid-run"

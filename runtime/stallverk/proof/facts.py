@@ -11,8 +11,8 @@ from stallverk.circuits import COLD, Expr, Network, Relay, all_of, any_of, conta
 from stallverk.signalling import SectionContacts
 from stallverk.station.declarations import train_in
 
-from .evidence import feed_of, should_have_run_out
-from .model import ProofModel, implies
+from .evidence import should_have_run_out
+from .model import ProofModel, feed_contact, implies
 
 #: Through how many relays a timer is searched for the track circuits that feed it.
 _DEPTH = 2
@@ -70,7 +70,7 @@ def add_disturbances(model: ProofModel, sections: Iterable[str], delay: int) -> 
         # That says it all, but only once timers are kept in order. These consequences spare a proof that.
         for timer in timers.get(own.clear, ()):
             older = outlasts(timer.name, section)
-            model.watch_station(all_of([feed_of(model, timer), any_of([negate(wrong), older])]), older)
+            model.watch_station(all_of([feed_contact(timer.name), any_of([negate(wrong), older])]), older)
             model.assume_of_station(implies(all_of([wrong, timer.name]), older))
 
 

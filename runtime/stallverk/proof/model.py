@@ -6,7 +6,8 @@ It reads the station and never feeds it.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, get_args
@@ -19,6 +20,11 @@ KINDS = get_args(Kind)
 
 def implies(condition: Expr, consequence: Expr) -> Expr:
     return any_of([negate(condition), consequence])
+
+
+def feed_contact(timer: str) -> str:
+    """A time relay's feed, as it was when the relay had its turn. By the end of the scan it may be gone."""
+    return f"{timer}#fed"
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,8 @@ class Property:
     also_called: str = ""
     #: If an output that is off breaks it: the circuit itself, in the station's own contacts.
     expects: Expr = True
+    #: The section that it is about, if it is about one.
+    section: str = ""
 
     def is_selected_by(self, text: str) -> bool:
         return text == self.kind if text in KINDS else text in self.name or text in self.also_called
@@ -76,6 +84,8 @@ class ProofModel:
     racing: frozenset[str] = frozenset()
     properties: list[Property] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    #: Those of them that the station has written.
+    declared: list[str] = field(default_factory=list)
     lemmas: list[str] = field(default_factory=list)
     #: The terminals that are true in a station at rest. A counterexample keeps them so if it can.
     resting: set[str] = field(default_factory=set)
@@ -90,11 +100,13 @@ class ProofModel:
     _behind: dict[str, list[str]] = field(default_factory=dict)
     _rungs: dict[str, Rung] = field(default_factory=dict)
     _shared: dict[Expr, str] = field(default_factory=dict)
+    _timers: dict[tuple[Expr, int], str] = field(default_factory=dict)
     _memories: dict[tuple[Expr, bool], str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.resting.update(map(valid, [*self.station.inputs, *self.station.outputs]))
-        self.assumptions += [self.watch_station(claim.expr) for claim in self.station.assumptions]
+        self.declared += [self.watch_station(claim.expr) for claim in self.station.assumptions]
+        self.assumptions += self.declared
 
     def define(self, name: str, meaning: Expr) -> None:
         """Give a name a meaning in the station's own contacts, whatever the station uses that name for."""
@@ -121,9 +133,10 @@ class ProofModel:
         return contact
 
     def timer(self, feed: Expr, delay: int) -> str:
-        contact = self.watch(feed)
-        self._rungs[contact] = replace(self._rungs[contact], pick_delay=delay)
-        return contact
+        if (feed, delay) not in self._timers:
+            self._timers[feed, delay] = contact = self.watch(feed)
+            self._rungs[contact] = replace(self._rungs[contact], pick_delay=delay)
+        return self._timers[feed, delay]
 
     def shared(self, expr: Expr) -> Expr:
         """The same value, as one contact, however often it is asked for."""
@@ -160,6 +173,13 @@ class ProofModel:
             outputs = tuple(dict.fromkeys(contact for contact in behind if contact in self.station.outputs))
             self.properties.append(Property(name, kind, self.watch(expr), outputs, breach, also_called))
 
+    @contextmanager
+    def about(self, section: str) -> Iterator[None]:
+        """What is claimed meanwhile is about this section."""
+        count = len(self.properties)
+        yield
+        self.properties[count:] = [replace(each, section=section) for each in self.properties[count:]]
+
     def assume(self, expr: Expr) -> None:
         self.assumptions.append(self.watch(expr))
 
@@ -179,7 +199,10 @@ class ProofModel:
         """The rungs of station and observer, in scan order. Add nothing once this has been read."""
         # An inner memory is made first, and must be overwritten last.
         memories = (Rung(c, term, retained=kept) for (term, kept), c in reversed(self._memories.items()))
-        return {rung.contact: rung for rung in (*self.station.rungs, *self._rungs.values(), *memories)}
+        watched: list[Rung] = []
+        for rung in self.station.rungs:
+            watched += [Rung(feed_contact(rung.contact), rung.feed), rung] if rung.pick_delay else [rung]
+        return {rung.contact: rung for rung in (*watched, *self._rungs.values(), *memories)}
 
     def sliced(self, contacts: Iterable[str]) -> ObservedNetwork:
         """The rungs on which these contacts and the assumptions depend."""

@@ -10,11 +10,13 @@ from pathlib import Path
 from stallverk.circuits import Expr, any_of, contacts_of, negate, substitute
 from stallverk.documents import Problem, Problems
 from stallverk.layout import Hazard, Route
+from stallverk.signalling import PointContacts
 from stallverk.station import Line, Station
 
 from .accidents import Accidents
 from .aspects import claim_aspects
 from .binding import Binding
+from .exclusions import Witness, add_witnesses
 from .lemmas import Lemmas
 from .lineside import aspects
 from .model import ProofModel, Property
@@ -26,7 +28,7 @@ from .witness import clears, field_at_rest
 
 @dataclass(frozen=True)
 class Clearing:
-    """A signal must be able to clear: for a generated route, or at all. Its property's contact says never."""
+    """A signal must be able to clear, or a hand-written motor to run. Its property's contact says never."""
 
     model: ProofModel
     #: In the station's own contacts.
@@ -46,9 +48,16 @@ class Obligations:
     binding: Binding | None = None
     models: list[ProofModel] = field(default_factory=list)
     clearings: dict[Property, Clearing] = field(default_factory=dict)
+    #: In the last model.
+    witnesses: list[Witness] = field(default_factory=list)
     #: By declaration: the properties that it waives.
     waived: dict[str, list[str]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def prefix(self) -> str:
+        """What the names of its properties begin with."""
+        return f"{', '.join(self.members)}: " * bool(self.members)
 
     @property
     def properties(self) -> list[Property]:
@@ -84,7 +93,7 @@ def _of_station(station: Station, members: tuple[str, ...] = ()) -> Obligations:
     if station.plan:
         problems += _add_plan(found)
     found.warnings = list(map(str, problems))
-    if prefix := f"{', '.join(members)}: " * bool(members):
+    if prefix := found.prefix:
         for model in found.models:
             model.properties = [replace(each, name=prefix + each.name) for each in model.properties]
         found.clearings = {
@@ -127,6 +136,8 @@ def _add_plan(found: Obligations) -> list[Problem]:
         Lemmas(with_trains, subject.plan, subject.routes).of_trains(trains)
     for model in (lineside, with_trains):
         _assume_declared(model, station)
+    if with_trains.declared:
+        found.witnesses = add_witnesses(with_trains, subject, trains)
     _add_clearings(found, subject, lineside if subject.is_generated else with_trains)
     return _waive(found)
 
@@ -142,11 +153,12 @@ def _assume_declared(model: ProofModel, station: Station) -> None:
                 model.before_in_station,
             )
             model.assume_of_station(meant)
+            model.declared.append(model.assumptions[-1])
 
 
 def _add_clearings(found: Obligations, subject: Subject, model: ProofModel) -> None:
     def add(name: str, cleared: Expr, route: Route | None = None) -> None:
-        own = found.binding.meaning(cleared) if found.binding else cleared
+        own = found.binding.of_outputs(cleared) if found.binding else cleared
         if own is not False:
             found.clearings[Property(name, "route", model.watch(negate(cleared)))] = Clearing(
                 model, own, route
@@ -158,6 +170,9 @@ def _add_clearings(found: Obligations, subject: Subject, model: ProofModel) -> N
         return
     for signal in dict.fromkeys(way.start for way in subject.ways):
         add(f"signal {signal.name} can clear", any_of([*aspects(signal, False), *aspects(signal, True)]))
+    for point in (point for point in subject.plan.points.values() if not point.by_hand):
+        for side in ("plus", "minus"):
+            add(f"{point.kind} {point.name} can be driven to {side}", PointContacts(point.name).to(side))
 
 
 def _waive(found: Obligations) -> list[Problem]:

@@ -59,7 +59,7 @@ class RouteProver:
                 self._proved(each)
                 unsettled += [] if answer.frames else [each.name]
         searched = (
-            "that no state without faults keeps a signal at stop for ever: "
+            "that no state without faults jams a route, signal or motor for ever: "
             f"tried for the states of one random run of {len(actions)} commands and movements"
         )
         return f"{searched}, with no answer to '{listed(unsettled)}'" if unsettled else searched
@@ -84,9 +84,9 @@ class RouteProver:
         self._note(PropertyResult(each, "proved"))
 
     def _jammed(self, each: Property, run: EngineReplay) -> None:
-        steps = steps_of(self._clearings[each].model, each, run)
+        steps = steps_of(ProofModel(self._part.station.network, resting=set(run.moments[0].true)), each, run)
         attempt = self._attempt(each, run)
-        reason = "after these steps, no inputs and no ordinary commands can clear it again"
+        reason = "after these steps, no inputs and no ordinary commands can bring that about again"
         self._note(
             PropertyResult(
                 each, "violated", reason, Counterexample(steps, attempt.scenario if attempt else "")
@@ -111,5 +111,5 @@ class RouteProver:
             self._doubtful.append(each)
         elif never.verdict == "proved":
             given = " that the assumptions allow" if self._clearings[each].model.assumptions else ""
-            reason = f"no sequence of inputs{given} clears it"
+            reason = f"no sequence of inputs{given} {'clears' if ' can clear' in each.name else 'drives'} it"
             self._note(PropertyResult(each, "violated", reason, self._attempt(each, None)))

@@ -76,9 +76,11 @@ class Safety:
             for shunting in (False, True):
                 self._signal(signal, shunting)
         for section in self._layout.sections:
-            self._section(section)
+            with self._model.about(section):
+                self._section(section)
         for point in self._layout.points.values():
-            self._point(point)
+            with self._model.about(point.section):
+                self._point(point)
 
     def _note(self, way: Way) -> None:
         uses: list[tuple[Signal, str, Legs, Expr]] = [

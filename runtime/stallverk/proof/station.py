@@ -11,6 +11,7 @@ from stallverk.station import Station
 
 from .checker import CheckerError, ModelChecker
 from .coverage import Coverage, coverage_of
+from .exclusions import excluded
 from .model import Property
 from .obligations import Obligations, obligations_of
 from .prover import PropertyResult, Prover, Verdict
@@ -36,9 +37,8 @@ class ProofReport:
 
     @property
     def verdict(self) -> Verdict:
-        return (
-            "violated" if self.having("violated") else "undecided" if self.having("undecided") else "proved"
-        )
+        is_open = self.having("undecided") or not self.results
+        return "violated" if self.having("violated") else "undecided" if is_open else "proved"
 
 
 class Proof:
@@ -97,6 +97,13 @@ class Proof:
             for each in wanted:
                 note(PropertyResult(each, "undecided", CONTRADICTION))
             return
+
+        shut_out = await excluded(part.models[-1], part.witnesses, checker) if part.witnesses else {}
+        for section, words in shut_out.items():
+            report.coverage.left_out.append(f"{part.prefix}section {section}: the assumptions {words}")
+        for each in wanted:
+            if each.section in shut_out:
+                del report.results[each]
 
         def note_own(result: PropertyResult) -> None:
             if part.members and result.counterexample:

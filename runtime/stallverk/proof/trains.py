@@ -19,10 +19,10 @@ from stallverk.layout.rear import approach_sections, braking_sections
 from stallverk.signalling import STATION_CONTACTS, RouteContacts, SectionContacts, SignalContacts
 from stallverk.station.declarations import blades, train_before, train_in, train_past
 
-from .evidence import feed_of, ran_out
+from .evidence import ran_out
 from .facts import add_disturbances, add_trains, disturbed, holds_train
 from .lineside import aspects, detected, drives, held_while_stale, watch_aspects
-from .model import ProofModel, implies
+from .model import ProofModel, feed_contact, implies
 from .subject import Subject
 from .ways import Way, sections, signals_passed
 
@@ -146,7 +146,7 @@ class Trains:
     def _spoilt(self, timer: Relay, by: Expr, name: str) -> str:
         """The timer is running, and `by` has been true while it did."""
         name = f"spoilt#{timer.name}#{name}"
-        return self._model.watch_station(all_of([feed_of(self._model, timer), any_of([by, name])]), name)
+        return self._model.watch_station(all_of([feed_contact(timer.name), any_of([by, name])]), name)
 
     def _choice(self, name: str, words: str) -> Expr:
         """An operating rule may wait for a train to stop, or say where there is none."""
@@ -170,6 +170,10 @@ class Trains:
         for timer in self._timers([route.expired, route.waited], plan.rules.manual_release):
             journey.released_early.append(early := self._spoilt(timer, journey.lit, journey.marks[0]))
             ends.append(all_of([timer.name, negate(early)]))
+        if not self._subject.is_generated:
+            # Whatever the circuits time it with, no counterexample may have a train that takes longer.
+            dark = negate(any_of(aspects(way.start, way.shunting)))
+            ends.append(model.timer(dark, plan.rules.manual_release))
         if self._subject.release_delay:
             behind = holds_train(plan.section_behind(way.start.at))
             ends.append(all_of([model.before(behind), negate(behind)]))  # it has backed away

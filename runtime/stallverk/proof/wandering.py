@@ -39,7 +39,7 @@ class Wanderer:
         self._resting, self._answers = binding.resting, binding.answers()
         self._answered: tuple[set[str] | None, frozenset[str]] = None, frozenset()
         self._throws = {
-            (name, side): binding.meaning(PointContacts(name).to(side))
+            (name, side): binding.of_outputs(PointContacts(name).to(side))
             for name, point in self._plan.points.items()
             for side in ("plus", "minus")
             if not point.by_hand

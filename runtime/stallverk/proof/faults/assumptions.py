@@ -7,7 +7,7 @@ once a faulty signal invites a train to break it.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from stallverk.layout import Signal
 from stallverk.station import Line, Station
 from stallverk.station.declarations import train_before, train_past
 
-from ..evidence import FAULTY, feed_contact
+from ..evidence import FAULTY
 from ..lineside import aspects
 from ..model import ProofModel
 from ..obligations import Obligations, obligations_of
@@ -59,7 +59,7 @@ def _with_switches(station: Station, faults: Iterable[Fault]) -> tuple[Station, 
     network = injector.network(keep_timers=True)
     network = replace(
         network,
-        relays=tuple(_with_feed_contacts([*network.relays, *_healthy_relays(old, assumed)])),
+        relays=(*network.relays, *_healthy_relays(old, assumed)),
         assumptions=tuple(replace(claim, expr=lenient(claim.expr)) for claim in old.assumptions),
         fault_switches=(*network.fault_switches, FAULTY),
     )
@@ -91,13 +91,6 @@ def _healthy_relays(network: Network, circuits: Iterable[Expr]) -> list[Relay]:
         for relay in network.relays
         if relay.name in needed
     ]
-
-
-def _with_feed_contacts(relays: Iterable[Relay]) -> Iterator[Relay]:
-    for relay in relays:
-        if relay.pick_delay:
-            yield Relay(name=feed_contact(relay.name), place=relay.place, kind="plain", feeds=relay.feeds)
-        yield relay
 
 
 def _signals_in(rule: Expr, station: Station) -> list[Signal]:
