@@ -187,7 +187,7 @@ operating_rules:
     assume: not (train.in.S1 and (1.local_plus or 1.local_minus) or train.in.S2 and (2.local_plus or 2.local_minus))
   K13 is for an empty station:
     reason: It releases at once, and also lifts the bar on the main track.
-    assume: not K13 or not (train.before.A or train.before.B or train.past.A or train.past.B or train.in.Main)
+    assume: not K13 or previous(K13) or not (train.before.A or train.before.B or train.past.A or train.past.B or train.in.Main)
   the station is staffed:
     reason: Unattended, both signals show proceed, and only the dispatchers keep trains apart.
     assume: not K14 or K15
