@@ -25,6 +25,9 @@ def command(
         typer.Argument(help="Scenario files or folders. The default is scenarios/<name> beside the station."),
     ] = None,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML.")] = None,
+    sheet: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the filled-in test sheet, as HTML.")
+    ] = None,
     opcua: Annotated[
         str | None,
         typer.Option(metavar="opc.tcp://HOST:PORT", help="Work this running station, in real time."),
@@ -48,6 +51,7 @@ def command(
     from stallverk.documents.files import write_whole
     from stallverk.exchange.junit import junit_xml
     from stallverk.simulation import load_scenarios, scenario_files, scenario_folder
+    from stallverk.simulation.sheet import render_sheet
     from stallverk.station import load
 
     for_encryption = (certificate, key, server_certificate)
@@ -57,6 +61,8 @@ def command(
         refuse("--certificate, --key and --server-certificate go together")
     if junit and (junit.is_dir() or junit.suffix.lower() in (".yaml", ".yml")):
         refuse(f"--junit: {junit} is no place for a report; name an XML file")
+    if sheet and (sheet.is_dir() or sheet.suffix.lower() not in (".html", ".htm")):
+        refuse(f"--sheet: {sheet} is no place for a sheet; name an HTML file")
     loaded = load(station)
     if scenarios:
         files = [file for path in scenarios for file in (scenario_files(path) if path.is_dir() else [path])]
@@ -81,6 +87,9 @@ def command(
     print(f"{passed} passed, {len(results) - passed - skipped} failed{not_run}")
     if junit:
         write_whole(junit, junit_xml(loaded.name, results))
+    if sheet:
+        conditions = f"Run on {time.strftime('%Y-%m-%d %H:%M %Z')}, in {'real' if opcua else 'virtual'} time."
+        write_whole(sheet, render_sheet(loaded, read, results, conditions=conditions).encode())
     if passed < len(results):
         raise typer.Exit(FAILED)
 
