@@ -31,7 +31,7 @@ def command(
         station, io = station or at.station, io or at.io
     if not station:
         refuse("give a STATION, or --site FILE")
-    loaded, io_map, warnings = load_wired(station, io)
+    loaded, io_map, warnings = load_wired(station, io, to_drive=False)
     for warning in warnings:
         print(warning, file=sys.stderr)
     network = loaded.network

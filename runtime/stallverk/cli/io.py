@@ -34,6 +34,9 @@ def skeleton(
         str | None,
         typer.Option(metavar="MAP", help="Add new wires to this map, and mark those that are gone."),
     ] = None,
+    controls: Annotated[
+        bool, typer.Option("--controls", help="Wire the buttons and switches too, as for testing a PLC.")
+    ] = False,
     output: OutputOption = "",
 ) -> None:
     """Write an I/O map that wires every input and output of a station, to be edited."""
@@ -47,12 +50,14 @@ def skeleton(
 
         if protocol is not None:
             refuse("--protocol is for a new map; with --update, the map's devices have their own")
+        if controls:
+            refuse("--controls is for a new map")
         update_and_report(station, update, output)
         return
     protocol = "modbus-tcp" if protocol is None else protocol
     if protocol not in SKELETONS:
         refuse(f"unknown protocol '{protocol}'; choose from {', '.join(SKELETONS)}")
-    text = skeleton(load(station).network, protocol)
+    text = skeleton(load(station).network, protocol, controls)
     with output_to(output) as out:
         out.write(text)
 
@@ -75,7 +80,7 @@ def list_wires(
 
     from ._output import output_to
 
-    rows, suffix = [WRITTEN, *wiring_list(*_load(station, io))], Path(output).suffix.lower()
+    rows, suffix = [WRITTEN, *wiring_list(*_load(station, io, False))], Path(output).suffix.lower()
     with output_to(output) as out:
         if suffix in (".csv", ".xlsx"):
             out.buffer.write(sheet_bytes(rows, suffix))
@@ -217,10 +222,10 @@ def force(
     )
 
 
-def _load(station: str, io: str) -> tuple[Network, IoMap]:
+def _load(station: str, io: str, to_drive: bool = True) -> tuple[Network, IoMap]:
     from stallverk.field.loading import load_wired
 
-    loaded, io_map, _ = load_wired(station, io)
+    loaded, io_map, _ = load_wired(station, io, to_drive)
     assert io_map is not None
     return loaded.network, io_map
 

@@ -47,13 +47,16 @@ class FieldProtocol:
     name: str
     #: A device's keys.
     spec: type[DeviceSpec]
-    #: It has `driver.make_drivers(devices, gives_way)` and `simulated.serve(devices, model)`.
+    #: It has `driver.make_drivers(devices, gives_way)`, and `simulated.serve(devices, model)`, which
+    #: yields the devices' `Terminals`.
     package: str
     skeleton: Skeleton | None = None
     #: Holds all of a map's devices against each other, and against the station where that is known.
     check: Callable[[Sequence[Device[Any]], Network | None, Problems], None] = lambda *_: None
     #: Whether it only works between running stations, so that nothing simulates, watches or pulses it.
     joins_stations: bool = False
+    #: Whether it describes another interlocking's side, so that it has `simulated` and no `driver`.
+    is_for_field_only: bool = False
     #: Reads an address. Raises `BadValue`.
     parse_address: Callable[[Text], Any] = str
     #: Whether two addresses share a terminal.

@@ -13,9 +13,11 @@ from .modbus.device import MODBUS_TCP
 from .modbus.serial_line import MODBUS_RTU
 from .modbus_server.device import MODBUS_SERVER
 from .opcua.device import OPCUA
+from .opcua_server.device import OPCUA_SERVER
+from .terminals import Terminals
 from .wiring import Device, FieldModel, IoMap
 
-PROTOCOLS = {protocol.name: protocol for protocol in (MODBUS_TCP, MODBUS_RTU, MODBUS_SERVER, OPCUA, LINK)}
+PROTOCOLS = {protocol.name: protocol for protocol in (MODBUS_TCP, MODBUS_RTU, MODBUS_SERVER, OPCUA, OPCUA_SERVER, LINK)}
 
 
 def import_drivers(devices: Iterable[Device[Any]]) -> None:
@@ -38,14 +40,15 @@ def make_drivers(devices: Sequence[Device[Any]], gives_way: bool = False) -> lis
 
 
 @asynccontextmanager
-async def serve_field(io_map: IoMap, model: FieldModel) -> AsyncIterator[None]:
+async def serve_field(io_map: IoMap, model: FieldModel) -> AsyncIterator[list[Terminals]]:
     """Serve a model at a map's addresses, as if it were the devices. May raise `DocumentError`."""
     async with AsyncExitStack() as stack:
+        served: list[Terminals] = []
         # Modbus comes last, since building an OPC UA server holds the loop for seconds.
         for name, protocol in reversed(PROTOCOLS.items()):
             own = [device for device in io_map.devices if device.protocol == name]
             if own and not protocol.joins_stations:
-                await stack.enter_async_context(
+                served += await stack.enter_async_context(
                     import_module(f"{protocol.package}.simulated").serve(own, model)
                 )
-        yield
+        yield served

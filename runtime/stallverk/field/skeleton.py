@@ -13,10 +13,10 @@ from .protocols import PROTOCOLS
 SKELETONS = {name: protocol.skeleton for name, protocol in PROTOCOLS.items() if protocol.skeleton}
 
 
-def skeleton(network: Network, protocol: str) -> str:
+def skeleton(network: Network, protocol: str, controls: bool = False) -> str:
     """The text of a map with this machine's address, so that the simulated field can serve it as it is."""
     keys = [line.format(count=len(network.outputs)) for line in SKELETONS[protocol].keys]
-    return _text(network, SKELETONS[protocol]._replace(keys=[f"protocol: {protocol}", *keys]))
+    return _text(network, SKELETONS[protocol]._replace(keys=[f"protocol: {protocol}", *keys]), controls)
 
 
 def loopback_map(network: Network, port: int, *keys: str) -> str:
@@ -33,7 +33,7 @@ def meaning(network: Network, name: str) -> str:
     return " ".join(printable(text).split())
 
 
-def _text(network: Network, device: Skeleton) -> str:
+def _text(network: Network, device: Skeleton, controls: bool = False) -> str:
     keys, input_at, output_at = device
 
     def entry(name: str, wire: str) -> str:
@@ -41,9 +41,8 @@ def _text(network: Network, device: Skeleton) -> str:
         return f"{line:40}  # {text}" if (text := meaning(network, name)) else line
 
     lines = [*keys, "inputs:"]
-    lines += [
-        entry(name, input_at.format(number=number, name=name)) for number, name in enumerate(network.inputs)
-    ]
+    read = [*network.inputs, *([*network.buttons, *network.switches] if controls else ())]
+    lines += [entry(name, input_at.format(number=number, name=name)) for number, name in enumerate(read)]
     lines.append("outputs:")
     for number, name in enumerate(network.outputs):
         at = output_at.format(number=number, name=name)

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import asyncio
+import time
 from collections.abc import Callable
 from typing import Any
 
+from stallverk.documents import format_duration
 from stallverk.system.units import SECOND
 
 from .wiring import COMPLEMENT, HEARTBEAT, Device, FieldModel, Wire
+
+# Another make of interlocking need not keep to the map's `stale_after`.
+_SHORTEST_SILENCE = 2 * SECOND
 
 
 def input_level(model: FieldModel, wire: Wire[Any]) -> bool:
@@ -43,10 +48,15 @@ class Countdown:
 
 
 class Terminals:
-    """A simulated device's outputs. With a heartbeat, they are safe unless that keeps changing."""
+    """A simulated device's outputs, and its contact with the interlocking.
+
+    With a heartbeat, the outputs are safe unless that keeps changing.
+    """
 
     def __init__(self, device: Device[Any], model: FieldModel) -> None:
-        self._device, self._model = device, model
+        self.device, self._model = device, model
+        self._heard: int | None = None
+        self._fault = ""
         self._written: dict[str, bool] = {}
         self._told: dict[str, bool] = {}
         self._beat = False
@@ -64,13 +74,32 @@ class Terminals:
             if self._is_cut_off:
                 self._cut_off(False)
 
+    def note_contact(self, fault: str = "") -> None:
+        """The interlocking has been heard from, unless there is a fault."""
+        self._fault = fault
+        if not fault:
+            self._heard = time.monotonic_ns()
+
+    @property
+    def silence(self) -> str:
+        """Why the interlocking is taken not to be working this device, if it is.
+
+        A device that has only outputs may be written only when they change.
+        """
+        limit = max(self.device.stale_after, _SHORTEST_SILENCE)
+        if self._heard is None:
+            return self._fault or "the interlocking has not come to it yet"
+        if time.monotonic_ns() - self._heard > limit and (self.device.inputs or self._fault):
+            return self._fault or f"the interlocking has not come to it for {format_duration(limit)}"
+        return "the interlocking's heartbeat stands still" if self._is_cut_off else ""
+
     def close(self) -> None:
         if self._countdown:
             self._countdown.stop()
 
     def _cut_off(self, is_cut_off: bool = True) -> None:
         self._is_cut_off = is_cut_off
-        for wire in self._device.outputs:
+        for wire in self.device.outputs:
             self._tell(wire)
 
     def _tell(self, wire: Wire[Any]) -> None:

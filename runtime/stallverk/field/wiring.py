@@ -124,6 +124,21 @@ class Device(ABC, Generic[A]):
         return (wire.address,)
 
 
+def mirrored_wires(device: Device[Any], protocol: str) -> dict[str, Any]:
+    """The fields of `Device` for the other end of its wires, with levels as they are at the addresses."""
+    return {
+        "name": device.name,
+        "protocol": protocol,
+        "place": device.place,
+        "description": "",
+        "stale_after": device.stale_after,
+        "inputs": tuple(replace(wire, invert=False) for wire in device.written),
+        "outputs": tuple(replace(wire, invert=False, complement=None) for wire in device.read),
+        "heartbeat": None,
+        "read_back": False,
+    }
+
+
 @dataclass(frozen=True, eq=False)
 class IoMap:
     path: Path

@@ -42,6 +42,13 @@ class PointMachine:
             self._limit = (1 - _JAMS_AT, 1.0) if self._home else (0.0, _JAMS_AT)
         self._plan()
 
+    def put(self, side: str) -> None:
+        """Have the blades at one side at once, as a real point has been seen to be."""
+        self._events.cancel(self)
+        self._travel = self._home = float(side == "minus")
+        self._since = self._events.now
+        self._lie(side)
+
     def _stop(self) -> float:
         return self._travel if self._goal is None else min(max(self._goal, self._limit[0]), self._limit[1])
 

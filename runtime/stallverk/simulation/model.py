@@ -27,6 +27,7 @@ class SimulatedField:
         self._events = EventQueue()
         self._values = dict.fromkeys(station.network.outputs, False)
         self._forced: dict[str, bool] = {}
+        self._real: dict[str, bool] = {}
         #: The names whose value may have changed. Whoever reads them by polling may ignore it.
         self.changed: set[str] = set()
         self._network = equipment.network
@@ -61,6 +62,22 @@ class SimulatedField:
 
     def read(self, name: str) -> bool:
         return self._forced.get(name, self._values.get(name, False))
+
+    def truth(self, name: str) -> bool:
+        """How things are, whatever a forced input says."""
+        return self._real.get(name, self._values.get(name, False))
+
+    def follow(self, name: str, value: bool) -> None:
+        """Take an input from real equipment, so that trains meet its blades and barriers as they are."""
+        self._real[name] = value
+        element = name.rpartition(".")[0]
+        if element in self.machines:
+            own = PointContacts(element)
+            sides = [side for side in ("plus", "minus") if self._real.get(own.at(side))]
+            if len(sides) == 1:
+                self.machines[element].put(sides[0])
+        elif self._traffic:
+            self._traffic.signal_changed(element)
 
     def write(self, name: str, value: bool) -> None:
         """Set an output of the interlocking, or any other value that no field relay drives."""
@@ -126,8 +143,7 @@ class SimulatedField:
         self.write(SectionContacts(section).clear, not occupied)
 
     def _is_closed(self, crossing: str) -> bool:
-        """Whether its barriers are down, whatever a forced input says."""
-        return self._values.get(LevelCrossingContacts(crossing).down, False)
+        return self.truth(LevelCrossingContacts(crossing).down)
 
     def _blades(self, point: str, lies: str | None) -> None:
         self.write(PointContacts(point).at_plus, lies == "plus")

@@ -43,9 +43,10 @@ class _SimulatedUnit:
         self._read_back: dict[_Cell, _Cell] = {}
         self._memory: dict[_Cell, int] = {}
         self._watchdog: SimulatedWatchdog | None = None
+        self.terminals: list[Terminals] = []
 
     def wire(self, device: ModbusDevice, stack: AsyncExitStack) -> None:
-        terminals = Terminals(device, self._model)
+        self.terminals.append(terminals := Terminals(device, self._model))
         stack.callback(terminals.close)
         for wire in device.read:
             self._inputs.setdefault(wire.address[:2], []).append(wire)
@@ -136,13 +137,15 @@ class _SimulatedBus(dict[int, _SimulatedUnit]):
     def _refusal(self, unit: int, area: Area, first: int, count: int) -> ExcCodes | None:
         if unit not in self:
             return ExcCodes.GATEWAY_NO_RESPONSE
+        for terminals in self[unit].terminals:
+            terminals.note_contact()
         if self[unit].refuses(area, first):
             return ExcCodes.DEVICE_FAILURE
         return ExcCodes.ILLEGAL_ADDRESS if first + count > 0x10000 else None
 
 
 @asynccontextmanager
-async def serve(devices: Iterable[ModbusDevice], model: FieldModel) -> AsyncIterator[None]:
+async def serve(devices: Iterable[ModbusDevice], model: FieldModel) -> AsyncIterator[list[Terminals]]:
     # It would repeat what is raised below, and dump frames whenever a client hangs up before its answer.
     logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
     ports: dict[str, tuple[ModbusDevice, _SimulatedBus]] = {}
@@ -168,7 +171,7 @@ async def serve(devices: Iterable[ModbusDevice], model: FieldModel) -> AsyncIter
             if not await server.listen():
                 raise _cannot_listen(device)
             stack.push_async_callback(server.shutdown)
-        yield
+        yield [each for _, units in ports.values() for unit in units.values() for each in unit.terminals]
 
 
 def _cannot_listen(device: ModbusTcpDevice) -> DocumentError:

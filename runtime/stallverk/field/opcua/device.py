@@ -159,7 +159,9 @@ class OpcUaSpec(SecuritySpec, DeviceSpec):
             )
 
 
-def check_shared_nodes(devices: Iterable[Device[Any]], _network: object, problems: Problems) -> None:
+def check_shared_nodes(
+    devices: Iterable[Device[Any]], _network: object, problems: Problems, written: str = "output"
+) -> None:
     """Writing a part of a node may mean writing the whole back, which can undo others' changes."""
     servers = [device for device in devices if isinstance(device, OpcUaDevice)]
     first: dict[Hashable, Wire[NodeAddress]] = {}
@@ -178,8 +180,8 @@ def check_shared_nodes(devices: Iterable[Device[Any]], _network: object, problem
                     wire.place, f"{wire.label} and {other.label} take {address.node} for different types"
                 )
             elif address != address.node and output is not wire and (writer is not device or is_input_bit):
-                hint = "writing that could undo a change of this; give the outputs a node of their own"
-                problems.error(wire.place, f"{wire.label} shares a node with the output {output.label}", hint)
+                hint = f"writing that could undo a change of this; give the {written}s a node of their own"
+                problems.error(wire.place, f"{wire.label} shares a node with the {written} {output.label}", hint)
 
 
 def free_address(request: AddressRequest) -> NodeAddress:

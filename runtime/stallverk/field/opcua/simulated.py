@@ -60,6 +60,7 @@ class _Plc:
         self._server = Server(user_manager=_Users(devices))
         self._inputs: list[tuple[ua.NodeId, Wire[NodeAddress]]] = []
         self._levels: dict[str, bool] = {}
+        self.terminals: list[Terminals] = []
 
     async def start(self, stack: AsyncExitStack) -> None:
         server, first = self._server, self._devices[0]
@@ -102,7 +103,7 @@ class _Plc:
         outputs: dict[ua.NodeId, list[tuple[Terminals, Wire[NodeAddress]]]] = {}
         for device in self._devices:
             self._inputs += [(nodes[wire.address.node], wire) for wire in device.read]
-            terminals = Terminals(device, self._model)
+            self.terminals.append(terminals := Terminals(device, self._model))
             stack.callback(terminals.close)
             for wire in device.written:
                 outputs.setdefault(nodes[wire.address.node], []).append((terminals, wire))
@@ -114,6 +115,9 @@ class _Plc:
     async def _keep_sampling(self) -> None:
         while True:
             await asyncio.sleep(_SECONDS_BETWEEN_SAMPLES)
+            # A client that subscribes asks for nothing, so its connection is the only sign of it.
+            for terminals in self.terminals if self._server.iserver.asyncio_transports else ():
+                terminals.note_contact()
             await self._sample()
 
     async def _sample(self) -> None:
@@ -147,7 +151,7 @@ def _written(
 
 
 @asynccontextmanager
-async def serve(devices: Iterable[OpcUaDevice], model: FieldModel) -> AsyncIterator[None]:
+async def serve(devices: Iterable[OpcUaDevice], model: FieldModel) -> AsyncIterator[list[Terminals]]:
     logging.getLogger("asyncua").setLevel(logging.CRITICAL)  # it logs what is raised here
     ports: dict[tuple[str, int], list[OpcUaDevice]] = {}
     for device in devices:
@@ -156,11 +160,13 @@ async def serve(devices: Iterable[OpcUaDevice], model: FieldModel) -> AsyncItera
             raise DocumentError.at(device.place, f"the simulated field cannot serve {device.name}", hint)
         ports.setdefault((device.url.host, device.url.port), []).append(device)
     async with AsyncExitStack() as stack:
+        served: list[Terminals] = []
         gc.disable()  # collecting while address spaces are built takes long, and finds nothing
         try:
             for together in ports.values():
-                await _Plc(together, model).start(stack)
+                await (plc := _Plc(together, model)).start(stack)
+                served += plc.terminals
         finally:
             gc.freeze()
             gc.enable()
-        yield
+        yield served

@@ -1,0 +1,1 @@
+"""An interlocking that is an OPC UA server. Only the simulated field speaks to it."""
