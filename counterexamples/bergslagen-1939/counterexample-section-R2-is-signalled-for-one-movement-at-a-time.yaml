@@ -1,0 +1,82 @@
+format: 1
+name: 'counterexample: section R2 is signalled for one movement at a time'
+description: Written by stallverk prove, with the inputs and commands of a run that goes wrong.
+start: cold
+field: false
+steps:
+- say: 'cold start, with the field at rest: US.red picks, UN.red picks, A.red picks, B.red picks'
+- set:
+    21.at_plus: true
+    Sp21.at_plus: true
+    22.at_plus: true
+    Sp22.at_plus: true
+    23.at_plus: true
+    24.at_plus: true
+    25.at_plus: true
+    26.at_plus: true
+    27.at_plus: true
+    Sp27.at_plus: true
+    28.at_plus: true
+    29.at_plus: true
+    Sp29.at_plus: true
+    LS.clear: true
+    S1.clear: true
+    S4.clear: true
+    I.clear: true
+    II.clear: true
+    III.clear: true
+    N1.clear: true
+    N4.clear: true
+    N6.clear: true
+    R1.clear: true
+    R2.clear: true
+    R3.clear: true
+    LN.clear: true
+    Spur.clear: true
+    Lok.clear: true
+    Shed.clear: true
+    1.at_plus: true
+    1.crank_in: true
+    2.at_plus: true
+    2.crank_in: true
+    3.at_plus: true
+    3.crank_in: true
+    4.at_plus: true
+    5.at_plus: true
+    5.crank_in: true
+    6.at_plus: true
+    6.crank_in: true
+    7.at_plus: true
+    11.at_plus: true
+    11.crank_in: true
+    12.at_plus: true
+    12.crank_in: true
+    13.at_plus: true
+    13.crank_in: true
+    14.at_plus: true
+    15.at_plus: true
+    15.crank_in: true
+    16.at_plus: true
+    16.crank_in: true
+    Sp16.at_plus: true
+    F1.secured: true
+    F2.secured: true
+    F3.secured: true
+    F4.secured: true
+    V1.down: true
+    V1.lights.alight: true
+    V2.down: true
+    V2.lights.alight: true
+    V3.down: true
+    V3.lights.alight: true
+    A.distant.alight: true
+    B.distant.alight: true
+- wait: 10ms
+- say: wait 60s
+- wait: 60s
+- say: 'press N.go: 5.local_lamp picks, 15.local_lamp picks, 16.local_lamp picks, D4.unused picks, D11.caution picks,
+    D14.unused picks, D5.unused picks, D6.unused picks, D15.unused picks, D16.unused picks, D17.unused picks'
+- set:
+    N.go: true
+- wait: 10ms
+- expect: not (A.red and B.red and D11.caution)
