@@ -12,8 +12,12 @@ from ._common import FAILED, StationArgument, refuse
 if TYPE_CHECKING:
     from stallverk.exchange.junit import ScenarioResult
     from stallverk.opcua.login import Login
+    from stallverk.rig.field_rig import FieldRig
+    from stallverk.rig.remote import RemoteRig
     from stallverk.simulation import Scenario
     from stallverk.station import Station
+
+    from ._field_rig import FieldOptions
 
 _PASSWORD_VARIABLE = "STALLVERK_PASSWORD"
 
@@ -32,7 +36,17 @@ def command(
         str | None,
         typer.Option(metavar="opc.tcp://HOST:PORT", help="Work this running station, in real time."),
     ] = None,
-    user: Annotated[str, typer.Option(metavar="NAME", help="Log in to it with this account.")] = "",
+    field: Annotated[
+        str | None,
+        typer.Option(metavar="http://HOST:PORT", help="Run them in this 'stallverk field', in real time."),
+    ] = None,
+    field_certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The certificate to trust at an https:// field.")
+    ] = None,
+    patience: Annotated[
+        str, typer.Option(metavar="TIME", help="How long to wait for a step that needs a hand.")
+    ] = "10min",
+    user: Annotated[str, typer.Option(metavar="NAME", help="Log in to them with this account.")] = "",
     password_file: Annotated[
         Path | None,
         typer.Option(
@@ -47,7 +61,7 @@ def command(
         Path | None, typer.Option(metavar="FILE", help="The certificate that the station must have.")
     ] = None,
 ) -> None:
-    """Run a station's scenarios in virtual time, or against the running station."""
+    """Run a station's scenarios in virtual time, or against a running station or field."""
     from stallverk.documents.files import write_whole
     from stallverk.exchange.junit import junit_xml
     from stallverk.simulation import load_scenarios, scenario_files, scenario_folder
@@ -55,7 +69,10 @@ def command(
     from stallverk.station import load
 
     for_encryption = (certificate, key, server_certificate)
-    if opcua is None and any((user, password_file, *for_encryption)):
+    is_real_time = opcua is not None or field is not None
+    if field_certificate and field is None:
+        refuse("--field-certificate needs --field")
+    if (opcua is None and any(for_encryption)) or (not is_real_time and (user or password_file)):
         refuse("an account and certificates are for a running station; add --opcua")
     if any(for_encryption) and not all(for_encryption):
         refuse("--certificate, --key and --server-certificate go together")
@@ -71,7 +88,7 @@ def command(
     if not files:
         refuse(f"there are no scenarios in {', '.join(map(str, scenarios or [scenario_folder(loaded)]))}")
     read = load_scenarios(loaded, files)
-    if opcua is None:
+    if not is_real_time:
         results = [_simulate(loaded, scenario) for scenario in read]
     else:
         from stallverk.opcua.login import Login, Secret
@@ -81,14 +98,16 @@ def command(
         if all(for_encryption):
             ours, our_key, theirs = map(str, for_encryption)
             login = Login("basic256sha256", True, ours, our_key, theirs, user, login.password)
-        results = _work(loaded, read, opcua, login)
+        results = _work(loaded, read, opcua, login, _field_options(field, field_certificate, patience))
     passed, skipped = (sum(r.outcome == outcome for r in results) for outcome in ("passed", "skipped"))
     not_run = f", {skipped} not run" if skipped else ""
     print(f"{passed} passed, {len(results) - passed - skipped} failed{not_run}")
     if junit:
         write_whole(junit, junit_xml(loaded.name, results))
     if sheet:
-        conditions = f"Run on {time.strftime('%Y-%m-%d %H:%M %Z')}, in {'real' if opcua else 'virtual'} time."
+        conditions = (
+            f"Run on {time.strftime('%Y-%m-%d %H:%M %Z')}, in {'real' if is_real_time else 'virtual'} time."
+        )
         write_whole(sheet, render_sheet(loaded, read, results, conditions=conditions).encode())
     if passed < len(results):
         raise typer.Exit(FAILED)
@@ -108,6 +127,19 @@ def _password(user: str, file: Path | None) -> str:
     if user and not password:
         refuse(f"--user needs a password, in --password-file or in ${_PASSWORD_VARIABLE}")
     return password
+
+
+def _field_options(address: str | None, certificate: Path | None, patience: str) -> FieldOptions | None:
+    from stallverk.documents import BadValue, parse_duration
+
+    if address is None:
+        return None
+    from ._field_rig import FieldOptions
+
+    try:
+        return FieldOptions(address, certificate, parse_duration(patience))
+    except BadValue as error:
+        refuse(f"--patience: {error}")
 
 
 def _judged(scenario: Scenario, began: float, fault: Exception | None, covered: float = 0) -> ScenarioResult:
@@ -135,8 +167,11 @@ def _simulate(station: Station, scenario: Scenario) -> ScenarioResult:
         return _judged(scenario, began, failure)
 
 
-def _work(station: Station, scenarios: list[Scenario], url: str, login: Login) -> list[ScenarioResult]:
+def _work(
+    station: Station, scenarios: list[Scenario], url: str | None, login: Login, field: FieldOptions | None
+) -> list[ScenarioResult]:
     import asyncio
+    from contextlib import AsyncExitStack
 
     from stallverk.documents import BadValue
     from stallverk.exchange.junit import ScenarioResult
@@ -145,7 +180,9 @@ def _work(station: Station, scenarios: list[Scenario], url: str, login: Login) -
     from stallverk.simulation import ScenarioFailed
     from stallverk.system.signals import on_stop_signal
 
-    refuse_simulated_steps(station, scenarios)
+    if not field:
+        refuse_simulated_steps(station, scenarios)
+    place = " with ".join(filter(None, (url, field and field.address)))
     results: list[ScenarioResult] = []
     began: float | None = None
 
@@ -154,8 +191,15 @@ def _work(station: Station, scenarios: list[Scenario], url: str, login: Login) -
         task = asyncio.current_task()
         assert task
         on_stop_signal(task.cancel)
-        async with remote_rig(station, url, login=login) as rig:
-            await rig.wait_until_scanning()
+        async with AsyncExitStack() as stack:
+            rig: FieldRig | RemoteRig
+            if field:
+                from ._field_rig import field_rig
+
+                rig = await stack.enter_async_context(field_rig(station, field, url, login))
+            else:
+                rig = await stack.enter_async_context(remote_rig(station, url or "", login=login))
+                await rig.wait_until_scanning()
             await rig.check(scenarios)
             for scenario in scenarios:
                 began = time.monotonic()
@@ -173,8 +217,8 @@ def _work(station: Station, scenarios: list[Scenario], url: str, login: Login) -
     except (*CONNECTION_FAULTS, asyncio.CancelledError) as error:
         cause = cause_of(error) if isinstance(error, Exception) else "the run was interrupted"
         if began is None:
-            refuse(f"the station at {url} cannot be worked: {cause}")
+            refuse(f"the station at {place} cannot be worked: {cause}")
         for scenario in scenarios[len(results) :][:1]:
-            results.append(_judged(scenario, began, ConnectionError(f"{url}: {cause}")))
+            results.append(_judged(scenario, began, ConnectionError(f"{place}: {cause}")))
     rest = scenarios[len(results) :]
     return results + [ScenarioResult(s.name, s.place.source.name, 0, "skipped", "not run") for s in rest]

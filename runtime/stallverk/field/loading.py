@@ -10,7 +10,9 @@ from .protocols import PROTOCOLS
 from .wiring import IoMap
 
 
-def load_wired(station: str, io: str | None, to_drive: bool = True) -> tuple[Station, IoMap | None, list[Problem]]:
+def load_wired(
+    station: str, io: str | None, to_drive: bool = True
+) -> tuple[Station, IoMap | None, list[Problem]]:
     """The station, the map if one is named, and the warnings of both.
 
     With `to_drive`, Stallverk is to be the interlocking, and must have a driver for each device.

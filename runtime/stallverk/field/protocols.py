@@ -17,7 +17,9 @@ from .opcua_server.device import OPCUA_SERVER
 from .terminals import Terminals
 from .wiring import Device, FieldModel, IoMap
 
-PROTOCOLS = {protocol.name: protocol for protocol in (MODBUS_TCP, MODBUS_RTU, MODBUS_SERVER, OPCUA, OPCUA_SERVER, LINK)}
+PROTOCOLS = {
+    protocol.name: protocol for protocol in (MODBUS_TCP, MODBUS_RTU, MODBUS_SERVER, OPCUA, OPCUA_SERVER, LINK)
+}
 
 
 def import_drivers(devices: Iterable[Device[Any]]) -> None:

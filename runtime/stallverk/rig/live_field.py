@@ -11,14 +11,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from stallverk.documents import BadValue, DocumentError, Source, Text
+from stallverk.documents import BadValue, Text
 from stallverk.field import IoMap, serve_field
-from stallverk.simulation import SimulatedField, load_scenarios
+from stallverk.simulation import SimulatedField
 from stallverk.simulation.actions import act_on_field
 from stallverk.simulation.scenarios import needs_field
 from stallverk.simulation.steps import Step, TrainSpec
 from stallverk.station import Station
 from stallverk.station.lines import Member
+
+from .field_steps import read_step
 
 _TICK = 0.01
 
@@ -67,8 +69,6 @@ async def _converse(
             try:
                 _obey(station, field, member, json.loads(line))
                 error = ""
-            except DocumentError as fault:
-                error = "; ".join(problem.message for problem in fault.problems)
             except ValueError as fault:
                 error = str(fault)
             summary = field.summary(member.named("") if member else "")
@@ -80,8 +80,7 @@ async def _converse(
 def _obey(station: Station, field: SimulatedField, member: Member | None, request: object) -> None:
     if request == {}:
         return
-    text = json.dumps({"steps": [request]}, ensure_ascii=False)
-    (step,) = load_scenarios(member.station if member else station, [Source("request", text)])[0].steps
+    step = read_step(member.station if member else station, request)
     if member:
         step = _in_the_line(step, member)
     if not (needs_field(step) or step.set) or any(name not in station.network.inputs for name in step.set):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import time
 from collections import deque
-from collections.abc import AsyncIterator, Callable, Iterable, Sequence
+from collections.abc import AsyncIterator, Callable, Collection, Iterable, Sequence
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
@@ -42,7 +42,7 @@ _HEARTBEAT_SECONDS = 0.5
 def refuse_simulated_steps(station: Station, scenarios: Iterable[Scenario]) -> None:
     """Raises `DocumentError` with every step that only a simulation can carry out."""
     problems, network = Problems(), station.network
-    hint = "keep the scenarios for a rig in a folder of their own, and name it"
+    hint = "add --field, or keep the scenarios for a rig in a folder of their own"
     for scenario in scenarios:
         if scenario.start == "cold":
             problems.error(scenario.place_of("start"), "a running station cannot be started cold", hint)
@@ -100,9 +100,12 @@ class RemoteRig:
     def restart(self, *, warm: bool) -> None:
         raise BadValue("a scenario cannot restart a running station")
 
-    async def check(self, scenarios: Sequence[Scenario]) -> None:
-        """Raises `BadValue` unless every node that the scenarios use is there, and may be used so."""
-        written = sorted({name for scenario in scenarios for name in _controls(scenario)})
+    async def check(self, scenarios: Sequence[Scenario], but: Collection[str] = ()) -> None:
+        """Raises `BadValue` unless every node that the scenarios use is there, and may be used so.
+
+        The names in `but` are set in the field.
+        """
+        written = sorted({name for scenario in scenarios for name in _controls(scenario)}.difference(but))
         read = sorted({name for s in scenarios for name in contacts_read(s, self.station)} - {COLD})
         levels = await self._attributes([*written, *read], AttributeIds.UserAccessLevel)
         if lost := [name for name, level in levels.items() if level is None]:
@@ -113,7 +116,17 @@ class RemoteRig:
 
     async def run(self, scenario: Scenario, say: Callable[[str], None] | None = None) -> None:
         """Raises `ScenarioFailed`, or one of `CONNECTION_FAULTS`. However it ends, the buttons are let go."""
-        contacts = contacts_read(scenario, self.station) - {COLD}
+        async with self.following(contacts_read(scenario, self.station) - {COLD}):
+            for pause in Runner(scenario, self, _REACTION + 5 * self.station.network.scan, say).run():
+                await self.attend()
+                end = self.now + pause.duration
+                while not pause.until() and self.now < end:
+                    await asyncio.sleep(_POLL)
+                    await self.attend()
+
+    @asynccontextmanager
+    async def following(self, contacts: Collection[str]) -> AsyncIterator[None]:
+        """Follow these contacts through one scenario, explain its failure, and let go of its buttons."""
         await self._read(contacts)
         self._watched = {self._path(contact): contact for contact in contacts}
         # What the station said before now must not pass for an answer to this scenario.
@@ -129,12 +142,7 @@ class RemoteRig:
                 queuesize=100,
                 sampling_interval=ua.Double(0),
             )
-            for pause in Runner(scenario, self, _REACTION + 5 * self.station.network.scan, say).run():
-                await self._attend()
-                end = self.now + pause.duration
-                while not pause.until() and self.now < end:
-                    await asyncio.sleep(_POLL)
-                    await self._attend()
+            yield
             await self._expect_scanning()
         except ScenarioFailed as failure:
             await self._expect_scanning()
@@ -175,7 +183,8 @@ class RemoteRig:
         self.notices.append(self._message)
         self._messages_heard += 1
 
-    async def _attend(self) -> None:
+    async def attend(self) -> None:
+        """Send what has been set, and keep held buttons down. Call it several times a second."""
         while self._messages_heard < self._message_count:  # a repeated text changes only the count
             self._hear()
         await self._write()

@@ -54,6 +54,11 @@ class SafetyWatch:
         self.lasting: dict[WatchedProperty, Breach] = {}
         self._take([*self._wires, *self._facts])
 
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether a property is false, with its reaction time still running."""
+        return bool(self._lapsed_at)
+
     def scan(self, now: int, changed: Iterable[str]) -> list[Breach]:
         """Judge the wires, of which these may have changed together. Returns the new breaches."""
         self._changed_at |= dict.fromkeys(self._take(changed), now)

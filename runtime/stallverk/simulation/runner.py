@@ -110,7 +110,8 @@ class Runner:
         self._number = 0
         self._is_unscanned = True
         self._forbidden: list[tuple[int, Expr]] = []
-        self._accidents = len(rig.field.accidents) if rig.field else 0
+        self._happened: Sequence[str] = rig.field.accidents if rig.field else ()
+        self._accidents = len(self._happened)
         self._awaits_accident = False
 
     def run(self) -> Iterator[Pause]:
@@ -205,7 +206,7 @@ class Runner:
             pass
 
     def _expect_accident(self, step: Step) -> Iterator[Pause]:
-        accidents = self._rig.field.accidents if self._rig.field else []
+        accidents = self._happened
         self._awaits_accident = True
         yield from self._await(lambda: len(accidents) > self._accidents, step.within)
         new = accidents[self._accidents :]
@@ -244,8 +245,8 @@ class Runner:
             raise self._failure(
                 f"the invariant '{rig.violations[0]}' is false", claim.expr if claim else None
             )
-        if rig.field and len(rig.field.accidents) > self._accidents and not self._awaits_accident:
-            raise self._failure(f"accident: {rig.field.accidents[self._accidents]}")
+        if len(self._happened) > self._accidents and not self._awaits_accident:
+            raise self._failure(f"accident: {self._happened[self._accidents]}")
         for number, expr in self._forbidden:
             if self._holds(expr):
                 since = f" by step {number}" if number != self._number else ""

@@ -181,7 +181,9 @@ def check_shared_nodes(
                 )
             elif address != address.node and output is not wire and (writer is not device or is_input_bit):
                 hint = f"writing that could undo a change of this; give the {written}s a node of their own"
-                problems.error(wire.place, f"{wire.label} shares a node with the {written} {output.label}", hint)
+                problems.error(
+                    wire.place, f"{wire.label} shares a node with the {written} {output.label}", hint
+                )
 
 
 def free_address(request: AddressRequest) -> NodeAddress:

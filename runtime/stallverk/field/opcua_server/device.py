@@ -28,7 +28,9 @@ class OpcUaServerDevice(Device[NodeAddress]):
 class OpcUaServerSpec(OpcUaSpec):
     def device(self, name: Text, scan: int, problems: Problems) -> OpcUaServerDevice:  # type: ignore[override]
         if self.read_back:
-            problems.error(self.place_of("read_back"), "the field only reads the outputs, so none is read back")
+            problems.error(
+                self.place_of("read_back"), "the field only reads the outputs, so none is read back"
+            )
         written = super().device(name, scan, problems)
         client = OpcUaDevice(
             **mirrored_wires(written, "opcua"),

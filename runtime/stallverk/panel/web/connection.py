@@ -1,137 +1,52 @@
-"""One page's WebSocket: changes go out at a bounded rate, and commands come in.
-
-The page and this module are always of one release, so the messages are no public format.
-"""
+"""The WebSocket of one page of the panel."""
 
 from __future__ import annotations
 
-import asyncio
-import json
 import time
-from contextlib import suppress
 from typing import Any
 
-from aiohttp import WSCloseCode, WSMsgType, web
+from aiohttp import web
 
+from ..access import Role
 from ..commands import CommandOutcome
 from ..emergency import PanelRequest
 from ..mirror import Mirror
 from .actions import PageActions
-from .guard import LONGEST_MESSAGE, RateLimit
+from .live_socket import LiveSocket
 from .relay_room import shown_with
-from .sessions import WebSessions
+from .site import WebSite
 from .values import PageQueue, PageValues
 
-_LIFE_SIGN = 0.4
-_BETWEEN_UPDATES = 0.04
-#: A page that has read nothing for this long is dropped.
-_SEND_TIMEOUT = 10.0
-#: A command is refused if the picture on which it was given is older, as after a stall of the network.
-_OLDEST_VIEW = 5.0
-_MESSAGES_A_SECOND, _MESSAGES_AT_ONCE = 40, 120
-_MOST_UNANSWERED = 128
 
-
-class PageConnection:
-    """The WebSocket of one page."""
-
+class PageConnection(LiveSocket):
     def __init__(
-        self,
-        request: web.Request,
-        mirror: Mirror,
-        values: PageValues,
-        actions: PageActions,
-        sessions: WebSessions,
-        run: str,
+        self, request: web.Request, site: WebSite, mirror: Mirror, values: PageValues, actions: PageActions
     ) -> None:
-        """`run` names this start of the server, by which a page knows that it must load the station anew."""
-        self._request, self._mirror, self._values = request, mirror, values
-        self._actions, self._sessions, self._run = actions, sessions, run
-        self._socket = web.WebSocketResponse(
-            max_msg_size=LONGEST_MESSAGE, heartbeat=3 * _SEND_TIMEOUT, compress=False
-        )
         self._queue = PageQueue()
+        super().__init__(request, site, self._queue.has_news)
+        self._mirror, self._values, self._actions = mirror, values, actions
         self._watched: dict[str, bool | None] = {}
-        self._answers: list[dict[str, object]] = []
-        self._unanswered = 0
         self._sent_report = 0
 
     async def serve(self) -> web.WebSocketResponse:
-        await self._socket.prepare(self._request)
         self._queue.unsent.update(self._values.values)
         self._values.queues.add(self._queue)
         try:
-            async with asyncio.TaskGroup() as tasks:
-                sending = tasks.create_task(self._send_updates())
-                await self._listen(tasks)
-                sending.cancel()
+            return await super().serve()
         finally:
             self._values.queues.remove(self._queue)
-        return self._socket
 
-    async def _listen(self, tasks: asyncio.TaskGroup) -> None:
-        limit = RateLimit(_MESSAGES_A_SECOND, _MESSAGES_AT_ONCE)
-        async for received in self._socket:
-            message = None
-            if received.type == WSMsgType.TEXT:
-                with suppress(ValueError, RecursionError):
-                    message = json.loads(received.data)
-            if not limit.take() or self._unanswered + len(self._answers) >= _MOST_UNANSWERED:
-                await self._socket.close(code=WSCloseCode.POLICY_VIOLATION, message=b"too many messages")
-            elif not isinstance(message, dict) or not isinstance(message.get("id"), int):
-                await self._socket.close(code=WSCloseCode.UNSUPPORTED_DATA, message=b"not a message")
-            elif message.get("do") == "watch":
-                self._watched = dict.fromkeys(shown_with(self._mirror.network, str(message.get("name"))))
-                self._answer(message, CommandOutcome("accepted"))
-            else:
-                self._unanswered += 1
-                tasks.create_task(self._carry_out(message))
-            if self._socket.closed:
-                break
+    def watch(self, name: str) -> None:
+        self._watched = dict.fromkeys(shown_with(self._mirror.network, name))
 
-    async def _carry_out(self, message: dict[str, Any]) -> None:
-        name, role = self._sessions.identify(self._request)
-        seen, now = message.get("seen"), time.monotonic()
-        if isinstance(seen, int | float) and now - _OLDEST_VIEW <= seen <= now:
-            who = f"{name or 'anonymous'} at {self._request.remote} (web)"
-            outcome = await self._actions.carry_out(message, role, PanelRequest(who, self, now))
-        else:
-            outcome = CommandOutcome("refused", "the command was too long on its way")
-        self._unanswered -= 1
-        self._answer(message, outcome)
+    async def command(self, message: dict[str, Any], role: Role | None, who: str) -> CommandOutcome:
+        return await self._actions.carry_out(message, role, PanelRequest(who, self, time.monotonic()))
 
-    def _answer(self, message: dict[str, Any], outcome: CommandOutcome) -> None:
-        self._answers.append({"id": message["id"], **outcome._asdict()})
-        self._queue.has_news.set()
-
-    async def _send_updates(self) -> None:
-        try:
-            while (identity := self._sessions.identity(self._request))["role"]:
-                async with asyncio.timeout(_SEND_TIMEOUT):
-                    await self._socket.send_json(self._update(identity))
-                await asyncio.sleep(_BETWEEN_UPDATES)
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(_LIFE_SIGN):
-                        await self._queue.has_news.wait()
-            await self._socket.close(code=WSCloseCode.POLICY_VIOLATION, message=b"log in first")
-        except OSError:
-            if transport := self._request.transport:
-                transport.abort()
-
-    def _update(self, identity: dict[str, object]) -> dict[str, object]:
+    def news(self) -> dict[str, object]:
         mirror, values = self._mirror, self._values.take(self._queue)
         for contact, sent in self._watched.items():
             if (up := mirror.is_up(contact)) != sent:
                 values[f"contact/{contact}/up"] = self._watched[contact] = up
         events = [report._asdict() for report in mirror.reports if report.number > self._sent_report]
         self._sent_report = mirror.report.number
-        answers, self._answers = self._answers, []
-        return {
-            "run": self._run,
-            "sent": time.monotonic(),
-            "time": time.time(),
-            "visitor": identity,
-            "values": values,
-            "events": events,
-            "answers": answers,
-        }
+        return {"values": values, "events": events}

@@ -8,7 +8,7 @@ import { emergencyBox, emergencyButton, isEmergency, pressOrArm } from "./emerge
 import { follow, isUp, may, value } from "./link.js";
 import { commandButton, say, turn } from "./orders.js";
 import { Routes, isAvailable, setPath, stateOfRoute } from "./routes.js";
-import { faultButtons } from "./simulator.js";
+import { faultButtons, markTrains } from "./simulator.js";
 
 // An entrance that was forgotten must not turn the next click into a route.
 const ENTRANCE_WAITS = 20000;
@@ -94,11 +94,7 @@ export class Commands {
       "exit",
       [...exits].map(([key, chain]) => [key, offer(chain)]),
     );
-    const trains = (value("field")?.trains ?? []).flatMap((train) => train.pieces);
-    this.diagram.mark(
-      "train",
-      trains.flatMap((name) => ["track", "point"].map((kind) => [keyOf({ kind, name }), true])),
-    );
+    markTrains(this.diagram);
     show($("#chosen"), element ? this.#card(element) : this.#help());
   }
 

@@ -1,5 +1,6 @@
-// The demo's simulated field: trains and faults. None of this reaches the interlocking except through its inputs.
+// A simulated field: trains and faults. None of this reaches the interlocking except through its inputs.
 
+import { keyOf } from "./diagram.js";
 import { $, h, show } from "./dom.js";
 import { follow, value } from "./link.js";
 import { commandButton, inField } from "./orders.js";
@@ -67,6 +68,14 @@ export function faultButtons(station, { kind, name, type, section, length, hand 
       ...["plus", "minus"].map((side) => step(`To ${side} by hand`, { throw_point: { [name]: side } })),
     );
   return buttons;
+}
+
+export function markTrains(diagram) {
+  const pieces = field().trains.flatMap((train) => train.pieces);
+  diagram.mark(
+    "train",
+    pieces.flatMap((name) => ["track", "point"].map((kind) => [keyOf({ kind, name }), true])),
+  );
 }
 
 function trainRow({ name, pieces, moving }) {
