@@ -8,8 +8,9 @@ from subprocess import PIPE
 
 import pytest
 
-from stallverk.documents import Source
+from stallverk.documents import DocumentError, Source
 from stallverk.field import load_map
+from stallverk.field.loading import load_wired
 from stallverk.panel.settings import PanelSettings
 from stallverk.rig.field_client import field_connection
 from stallverk.rig.field_rig import FieldRig
@@ -18,7 +19,7 @@ from stallverk.rig.web.server import serve_page
 from stallverk.rig.worked_field import WorkedField
 from stallverk.simulation import ScenarioFailed, load_scenarios
 from stallverk.system.units import MILLISECOND, SECOND
-from support import cli, plc
+from support import plc
 from support.fork import FORK, TRAIN
 from support.ports import reserved_port
 
@@ -52,18 +53,23 @@ def map_of(protocol, port):
 
 
 class Bench(AsyncExitStack):
-    async def start(self, station, write, protocol):
-        port, self.station = reserved_port(), station
+    async def start_plc(self, protocol):
+        port = self.port = reserved_port()
         command = [sys.executable, "-I", plc.__file__, protocol, str(port)]
         self.plc = await asyncio.create_subprocess_exec(*command, stdin=PIPE, stdout=PIPE)
         self.push_async_callback(self.plc.wait)
         self.callback(self.plc.kill)
-        io_map = load_map(write(map_of(protocol, port), f"{protocol}.yaml"), station.network)
+
+    async def start_field(self, station, write, protocol):
+        self.station = station
+        io_map = load_map(write(map_of(protocol, self.port), f"{protocol}.yaml"), station.network)
         self.field = WorkedField(station, FieldWiring(station.network, io_map), 800 * MILLISECOND)
         await self.enter_async_context(self.field.running())
         settings = PanelSettings(web=f"127.0.0.1:{reserved_port()}")
         url = await self.enter_async_context(serve_page(self.field, settings))
-        self.rig = FieldRig(station, await self.enter_async_context(field_connection(url)), None, None, SECOND)
+        self.rig = FieldRig(
+            station, await self.enter_async_context(field_connection(url)), None, None, SECOND
+        )
 
     async def run(self, text, left_out=""):
         self.plc.stdin.write(f"{left_out}\n".encode())
@@ -88,9 +94,9 @@ async def test_a_sound_plc_passes_and_a_faulty_one_is_caught_over_each_protocol(
 
     async with AsyncExitStack() as stack:
         for protocol, bench in benches.items():
-            await (await stack.enter_async_context(bench)).start(station, write, protocol)
-        for bench in benches.values():
-            await bench.rig._wait_for_contact()
+            await (await stack.enter_async_context(bench)).start_plc(protocol)
+        for protocol, bench in benches.items():
+            await bench.start_field(station, write, protocol)
         failures = await asyncio.gather(*map(try_out, benches.values()))
     for text in failures:
         broken = "the property 'signal A shows proceed only over clear track' is broken, by A.proceed"
@@ -101,7 +107,6 @@ async def test_a_sound_plc_passes_and_a_faulty_one_is_caught_over_each_protocol(
 
 
 def test_stallverk_does_not_run_on_a_map_of_a_plc_under_test(write):
-    station, io_map = write(FORK), write(map_of("opcua-server", reserved_port()), "map.yaml")
-    done = cli("run", station, "--io", io_map, "--opcua", "off")
-    assert done.returncode == 2
-    assert "map.yaml:1:11: opcua-server is for testing another interlocking" in done.stderr
+    station, io_map = write(FORK), write(map_of("opcua-server", 4841), "map.yaml")
+    with pytest.raises(DocumentError, match="yaml:1:11: opcua-server is for testing another interlocking"):
+        load_wired(str(station), str(io_map))

@@ -6,6 +6,7 @@ from collections import deque
 import pytest
 
 import stallverk
+from stallverk.documents import BadValue
 from stallverk.rig.observers import observers_of
 from stallverk.rig.safety_watch import SafetyWatch
 from stallverk.simulation import SimulatedField
@@ -19,9 +20,9 @@ UNDER_A_VEHICLE = "point 1 never starts under a vehicle, except on site"
 
 
 class Wires:
-    def __init__(self, station, unseen=()):
+    def __init__(self, station, unseen=(), ignored=()):
         self.field, self.now, self.found = SimulatedField(station), 0, []
-        self.watch = SafetyWatch(station, unseen, REACTION, self.field.read, self.field.truth)
+        self.watch = SafetyWatch(station, unseen, REACTION, self.field.read, self.field.truth, ignored)
 
     def run(self, ticks, **levels):
         """A name has _ for its full stop."""
@@ -70,7 +71,9 @@ def test_a_point_may_start_only_before_the_vehicle_can_be_known_of(wires, ticks,
 
 def test_a_point_that_starts_as_its_signal_drops_was_not_locked(wires):
     wires.run(50, A_proceed=1)
-    assert wires.run(50, _1_to_minus=1, A_proceed=0) == ["point 1 never starts while a signalled path needs it"]
+    assert wires.run(50, _1_to_minus=1, A_proceed=0) == [
+        "point 1 never starts while a signalled path needs it"
+    ]
 
 
 def test_a_point_may_start_once_its_signal_has_dropped(wires):
@@ -87,18 +90,21 @@ def test_a_property_that_needs_an_unseen_wire_is_named_and_not_judged(load):
 
 
 def test_an_invariant_is_watched_if_it_speaks_only_of_wires(load):
-    invariants = "invariants: {wires: not (A.proceed and not In.clear), relays: not (A-Main.b.busy and B.proceed)}"
+    invariants = (
+        "invariants: {wires: not (A.proceed and not In.clear), relays: not (A-Main.b.busy and B.proceed)}"
+    )
     wires = Wires(load(FORK + invariants))
     assert "relays" not in wires.watch.watched
     assert wires.run(50, A_proceed=1, In_clear=0) == ["wires"]
 
 
-@pytest.mark.parametrize("unattended", [False, True])
-def test_hand_written_logic_is_judged_by_its_plan_and_its_operating_rules(unattended):
-    wires = Wires(stallverk.load("sj-1942"), unseen={"unattended"})
-    wires.field.force("unattended", unattended)
-    found = wires.run(50, A_green1=1, B_green1=1)
-    assert ("section Main is signalled for one movement at a time" in found) != unattended
+def test_hand_written_logic_is_judged_by_its_plan_but_for_what_is_ignored():
+    station = stallverk.load("sj-1942")
+    found = Wires(station, ignored=["section Rail"]).run(50, A_green1=1, B_green1=1)
+    assert "section Main is signalled for one movement at a time" in found
+    assert not [name for name in found if "section Rail" in name]
+    with pytest.raises(BadValue, match="no property has 'Rial'"):
+        Wires(station, ignored=["Rial"])
 
 
 @pytest.mark.parametrize("name", ["passing-loop", "line"])

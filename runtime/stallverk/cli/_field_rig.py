@@ -5,7 +5,6 @@ from __future__ import annotations
 import asyncio
 import os
 import select
-import sys
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
@@ -44,11 +43,6 @@ async def field_rig(
         connection = await stack.enter_async_context(
             field_connection(options.address, login.user, password, options.certificate)
         )
-        if unwatched := connection.description["unwatched"]:
-            print(
-                f"stallverk: {len(unwatched)} properties need wires that the field cannot see",
-                file=sys.stderr,
-            )
         yield FieldRig(station, connection, panel, _ask_at_terminal, options.patience)
 
 

@@ -24,6 +24,10 @@ def command(
     reaction: Annotated[
         str, typer.Option(metavar="TIME", help="How long the interlocking may take to answer an input.")
     ] = "500ms",
+    ignore: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEXT", help="Leave out the properties with this in their names. Repeatable."),
+    ] = None,
     access: Annotated[str, typer.Option(metavar="DIR", help="The folder of accounts and certificates.")] = "",
     open_lab: Annotated[
         bool, typer.Option("--open-lab", help="Listen beyond loopback without accounts or encryption.")
@@ -57,24 +61,25 @@ def command(
     assert io_map is not None
     try:
         wiring = FieldWiring(loaded.network, io_map, real or (), off or ())
+        field = WorkedField(loaded, wiring, allowed, ignore or ())
         settings = PanelSettings(opcua="off", web=web, access=access, open_lab=open_lab).checked()
     except BadValue as error:
         refuse(str(error))
 
     async def serve() -> None:
-        stop, field, log = asyncio.Event(), WorkedField(loaded, wiring, allowed), structlog.get_logger()
+        stop, log = asyncio.Event(), structlog.get_logger()
         on_stop_signal(lambda _: stop.set())
         async with AsyncExitStack() as stack:
             page = {}
             if web:
                 from stallverk.rig.web.server import serve_page
-            await stack.enter_async_context(field.running())
-            if web:
+
                 page["page"] = await stack.enter_async_context(serve_page(field, settings))
+            await stack.enter_async_context(field.running())
             if control:
                 await stack.enter_async_context(control_socket(control, loaded, field.model))
             if field.watch.unwatched:
-                log.warning("properties not watched", count=len(field.watch.unwatched), cause="unseen wires")
+                log.warning("properties not watched", count=len(field.watch.unwatched))
             devices = {device.name: device.endpoint for device in wiring.served.devices}
             log.info("field listening", station=loaded.name, devices=devices, **page)
             await stop.wait()

@@ -88,6 +88,7 @@ def command(
     if not files:
         refuse(f"there are no scenarios in {', '.join(map(str, scenarios or [scenario_folder(loaded)]))}")
     read = load_scenarios(loaded, files)
+    notes: list[str] = []
     if not is_real_time:
         results = [_simulate(loaded, scenario) for scenario in read]
     else:
@@ -98,7 +99,7 @@ def command(
         if all(for_encryption):
             ours, our_key, theirs = map(str, for_encryption)
             login = Login("basic256sha256", True, ours, our_key, theirs, user, login.password)
-        results = _work(loaded, read, opcua, login, _field_options(field, field_certificate, patience))
+        results = _work(loaded, read, opcua, login, _field_options(field, field_certificate, patience), notes)
     passed, skipped = (sum(r.outcome == outcome for r in results) for outcome in ("passed", "skipped"))
     not_run = f", {skipped} not run" if skipped else ""
     print(f"{passed} passed, {len(results) - passed - skipped} failed{not_run}")
@@ -108,7 +109,9 @@ def command(
         conditions = (
             f"Run on {time.strftime('%Y-%m-%d %H:%M %Z')}, in {'real' if is_real_time else 'virtual'} time."
         )
-        write_whole(sheet, render_sheet(loaded, read, results, conditions=conditions).encode())
+        write_whole(
+            sheet, render_sheet(loaded, read, results, conditions=" ".join([conditions, *notes])).encode()
+        )
     if passed < len(results):
         raise typer.Exit(FAILED)
 
@@ -168,12 +171,18 @@ def _simulate(station: Station, scenario: Scenario) -> ScenarioResult:
 
 
 def _work(
-    station: Station, scenarios: list[Scenario], url: str | None, login: Login, field: FieldOptions | None
+    station: Station,
+    scenarios: list[Scenario],
+    url: str | None,
+    login: Login,
+    field: FieldOptions | None,
+    notes: list[str],
 ) -> list[ScenarioResult]:
+    """`notes` gains what the results rest on."""
     import asyncio
     from contextlib import AsyncExitStack
 
-    from stallverk.documents import BadValue
+    from stallverk.documents import BadValue, printable
     from stallverk.exchange.junit import ScenarioResult
     from stallverk.rig.login import CONNECTION_FAULTS, cause_of
     from stallverk.rig.remote import refuse_simulated_steps, remote_rig
@@ -197,6 +206,8 @@ def _work(
                 from ._field_rig import field_rig
 
                 rig = await stack.enter_async_context(field_rig(station, field, url, login))
+                notes.append(rig.conditions)
+                print(printable(rig.conditions), flush=True)
             else:
                 rig = await stack.enter_async_context(remote_rig(station, url or "", login=login))
                 await rig.wait_until_scanning()

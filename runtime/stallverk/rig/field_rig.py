@@ -48,6 +48,17 @@ class FieldRig:
         self._say: Callable[[str], None] = print
         self._asked: tuple[HandRequest, asyncio.Future[None], int] | None = None
 
+    @property
+    def conditions(self) -> str:
+        """What a result rests on, for the test sheet."""
+        known = self._connection.description
+        devices = ", ".join(f"{d['name']} ({d['kind']}, {d['at']})" for d in known["devices"])
+        unwatched = f", and {len(known['unwatched'])} are not" if known["unwatched"] else ""
+        return (
+            f"Devices: {devices or 'none'}. {len(known['watched'])} safety properties are watched{unwatched}. "
+            f"The reaction time is {format_duration(known['reaction'])}."
+        )
+
     async def check(self, scenarios: Sequence[Scenario]) -> None:
         """Raises `DocumentError` or `BadValue` for what cannot be done or judged."""
         check_scenarios(self.station, scenarios, self._view.wires, self._panel is not None)

@@ -1,8 +1,7 @@
 """The proof's `layout` properties and the station's invariants, as a network that reads only wires.
 
 The rungs are the proof's own, cut off from the station's relays. A property that needs a relay, or a
-wire that cannot be seen, is left out. The plan's properties are not claimed while an operating rule that
-speaks only of wires is broken.
+wire that cannot be seen, is left out.
 """
 
 from __future__ import annotations
@@ -93,18 +92,11 @@ class _ModelCut:
         self._wires = {*network.inputs, *network.outputs, *self._controls}
         self._constants = {COLD: False} | {valid(n): True for n in (*network.inputs, *network.outputs)}
         points = list(map(PointContacts, plan.points if plan else ()))
-        rules = (declared.assumption for declared in part.station.declarations)
-        self._rules = all_of(rule for rule in rules if self._is_of_wires(rule))
-        self._as_told = {button for own in points for button in (own.local_plus, own.local_minus)}
-        self._as_told.update(contacts_of(self._rules))
+        self._on_site = {button for own in points for button in (own.local_plus, own.local_minus)}
         self._trains = {holds_train(s): SectionContacts(s).clear for s in (plan.sections if plan else ())}
         self._facts = self._trains | {
             blades_at(own.prefix, side): own.at(side) for own in points for side in ("plus", "minus")
         }
-
-    def _is_of_wires(self, rule: Expr) -> bool:
-        """One that looks back by a scan is not."""
-        return self._wires.issuperset(contacts_of(substitute(rule, str, lambda _: COLD)))
 
     def add(self) -> None:
         kept: dict[str, tuple[Property, frozenset[str]]] = {}
@@ -160,7 +152,6 @@ class _ModelCut:
     def _judge(self, each: Property, wires: frozenset[str], starts: Mapping[str, str]) -> None:
         number = len(self._found.properties)
         breached, lapsed = f"breached {number}", f"lapsed {number}"
-        is_claimed = self._rules if each.kind == "layout" else True
         if starts:
             feed, lapsed, forbidden = self._model.rungs[each.contact].feed, "", []
             for output, memory in starts.items():
@@ -168,13 +159,12 @@ class _ModelCut:
                 timer = f"forbidden {number} {output}"
                 self._add(Rung(timer, negate(_supposing(feed, supposed)), self._reaction))
                 forbidden.append(all_of([output, negate(memory), timer]))
-            self._add(Rung(breached, all_of([is_claimed, any_of(forbidden)])))
+            self._add(Rung(breached, any_of(forbidden)))
         else:
-            self._add(Rung(lapsed, all_of([is_claimed, negate(each.contact)])))
+            self._add(Rung(lapsed, negate(each.contact)))
             self._add(Rung(breached, lapsed, self._reaction))
         relays = self._model.station.relay_of
         blames = tuple(self._prefix + output for output in each.blames if relays[output].lamp != "red")
-        wires |= {self._prefix + contact for contact in contacts_of(is_claimed)}
         self._found.properties.append(WatchedProperty(self._name(each), breached, lapsed, wires, blames))
 
     def _name(self, each: Property) -> str:
@@ -191,9 +181,9 @@ class _ModelCut:
             self._found.facts[fact := f"truly {wire}"] = wire
             return negate(fact) if contact in self._trains else fact
         if contact in self._wires:
-            # Someone may be pressing a button that cannot be seen, and so lift a restriction. Those that
-            # would lift a whole property count only when a scenario says that it works them.
-            is_supposed = self._prefix + contact in self._unseen and contact not in self._as_told
+            # Someone may be pressing a button that cannot be seen, and so lift a restriction. Those on
+            # site would lift a whole property, so they count only when a scenario presses them.
+            is_supposed = self._prefix + contact in self._unseen and contact not in self._on_site
             return is_supposed or self._prefix + contact
         return self._constants.get(contact, self._tag + contact if contact in self._model.rungs else contact)
 

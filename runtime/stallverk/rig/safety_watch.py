@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
+from stallverk.documents import BadValue
 from stallverk.engine import Engine
 from stallverk.station import Station
 
@@ -27,7 +28,10 @@ class Breach(NamedTuple):
 
 
 class SafetyWatch:
-    """`read` gives a wire as the interlocking has it, and `truth` gives an input as things really are."""
+    """`read` gives a wire as the interlocking has it, and `truth` gives an input as things really are.
+
+    Properties with one of the `ignored` texts in their names are left out. Raises `BadValue`.
+    """
 
     def __init__(
         self,
@@ -36,18 +40,23 @@ class SafetyWatch:
         reaction: int,
         read: Callable[[str], bool],
         truth: Callable[[str], bool],
+        ignored: Collection[str] = (),
     ) -> None:
         observers = observers_of(station, unseen, reaction)
-        self.watched = [each.name for each in observers.properties]
-        self.unwatched = observers.unwatched
+        names = [*(each.name for each in observers.properties), *observers.unwatched]
+        for text in (text for text in ignored if not text or not any(text in name for name in names)):
+            raise BadValue(f"no property has '{text}' in its name", "the field's page lists them")
+        properties = [p for p in observers.properties if not any(text in p.name for text in ignored)]
+        self.watched = [each.name for each in properties]
+        self.unwatched = sorted(set(names).difference(self.watched))
         self._outputs, self._reaction = station.network.outputs, reaction
         self._read, self._truth = read, truth
         network = observers.network(station.network.scan)
         self._engine, numbers = Engine(network, {}), network.numbers
         self._wires = {name: numbers[name] for name in network.choices if name not in observers.facts}
         self._facts = {wire: numbers[fact] for fact, wire in observers.facts.items() if fact in numbers}
-        self._breaches = {numbers[each.breached]: each for each in observers.properties}
-        self._lapses = {numbers[each.lapsed]: each for each in observers.properties if each.lapsed}
+        self._breaches = {numbers[each.breached]: each for each in properties}
+        self._lapses = {numbers[each.lapsed]: each for each in properties if each.lapsed}
         self._changed_at: dict[str, int] = {}
         self._lapsed_at: dict[WatchedProperty, int] = {}
         #: The breaches that last.

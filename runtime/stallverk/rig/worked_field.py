@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import time
 from collections import deque
-from collections.abc import AsyncIterator, Callable, Iterable, Mapping
+from collections.abc import AsyncIterator, Callable, Collection, Iterable, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from functools import partial
 
@@ -36,7 +36,9 @@ log = structlog.get_logger()
 class WorkedField:
     """It is also the `FieldModel` behind the simulated devices."""
 
-    def __init__(self, station: Station, wiring: FieldWiring, reaction: int) -> None:
+    def __init__(
+        self, station: Station, wiring: FieldWiring, reaction: int, ignored: Collection[str] = ()
+    ) -> None:
         self.station, self.wiring, self.reaction = station, wiring, reaction
         self.model = SimulatedField(station)
         self.trace = Trace()
@@ -44,12 +46,12 @@ class WorkedField:
         #: The time of the latest look at the wires, from the start.
         self.now = 0
         #: By device: why it is not being worked or cannot be read.
-        self.silent: dict[str, str] = {}
+        self.silent = {device.name: "the field is starting" for device in wiring.served.devices}
         self.breaches: deque[str] = deque(maxlen=100)
-        self._silences: dict[str, Callable[[], str]] = {}
+        self._silences: dict[str, Callable[[], str]] | None = None
         self._real: dict[str, bool] = {}
         self._steps = FieldSteps(station, wiring, self.model, self.hands, self.read)
-        self.watch = SafetyWatch(station, wiring.unseen, reaction, self.read, self.model.truth)
+        self.watch = SafetyWatch(station, wiring.unseen, reaction, self.read, self.model.truth, ignored)
         #: The wires as the trace has them. An unseen control is as a scenario has said that it is.
         self.values = {name: self.read(name) for name in wiring.simulated | wiring.real}
         self.values |= dict.fromkeys(
@@ -115,6 +117,8 @@ class WorkedField:
             self.note("accident", accident)
         self.hands.review(self.read)
         self._steps.follow_trains()
+        if self._silences is None:
+            return
         silent = {name: cause for name, silence in self._silences.items() if (cause := silence())}
         for name in sorted(silent.keys() ^ self.silent.keys()):
             self.note("contact", f"{name}: {silent.get(name, 'in contact')}")
@@ -129,20 +133,21 @@ class WorkedField:
                 self.look()
                 await asyncio.sleep(_TICK)
 
+        silences: dict[str, Callable[[], str]] = {}
         async with AsyncExitStack() as stack:
             for terminals in await stack.enter_async_context(serve_field(self.wiring.served, self)):
                 if terminals.device.inputs or terminals.device.written:
-                    self._silences[terminals.device.name] = partial(getattr, terminals, "silence")
-            for driver in await stack.enter_async_context(
-                listening_to(self.wiring.listened, self._take_real)
-            ):
-                self._silences[driver.device.name] = partial(fault_of, driver)
+                    silences[terminals.device.name] = partial(getattr, terminals, "silence")
+            for driver in await stack.enter_async_context(listening_to(self.wiring.listened, self.take_real)):
+                silences[driver.device.name] = partial(fault_of, driver)
+            self._silences = silences
             self.look()
             stack.callback((task := asyncio.create_task(keep_time())).cancel)
             task.add_done_callback(lambda ended: ended.cancelled() or ended.result())  # logs a fault
             yield
 
-    def _take_real(self, name: str, value: bool) -> None:
+    def take_real(self, name: str, value: bool) -> None:
+        """Take a reading of a real device."""
         if name in self.station.network.relay_of:
             self.model.write(name, value)
         elif self._real.get(name) != value:

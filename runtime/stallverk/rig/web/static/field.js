@@ -115,13 +115,14 @@ function showRecords(station) {
     show($("#requests"), (value("requests") ?? []).map(requestRow));
     show($("#events"), live.events.toReversed().map(entry));
     show($("#devices"), station.devices.map(device));
-    show(
-      $("#safety"),
-      list([...(value("field")?.accidents ?? []), ...(value("breaches") ?? [])], ".error"),
-      h("p", {}, `${station.watched.length} properties are watched. The reaction time is ${station.reaction / 1e6} ms.`),
-      station.unwatched.length > 0 && [h("p.warning", {}, "These need wires that are not seen:"), list(station.unwatched)],
-    );
+    show($("#findings"), list([...(value("field")?.accidents ?? []), ...(value("breaches") ?? [])], ".error"));
   });
+  $("#safety").append(
+    h("p.warning", { hidden: !station.unwatched.length }, "Not watched, for unseen wires or by --ignore:"),
+    list(station.unwatched),
+    h("p", {}, `Watched, with a reaction time of ${station.reaction / 1e6} ms:`),
+    list(station.watched, ".note"),
+  );
 }
 
 async function start() {
