@@ -117,7 +117,7 @@ async def test_an_interlocking_that_falls_silent_passes_no_never(field_with, mon
     async with rig_of(field, None) as (run, _):
         polling = asyncio.create_task(poll_until_the_train_comes())
         with pytest.raises(ConnectionError, match="no contact at field: the interlocking has not come to it"):
-            await run("steps: [run_train: In.a, {never: A.proceed, for: 30s}]")
+            await run("steps: [run_train: In.a, {never: A.proceed, for: 100ms}]")
         polling.cancel()
     assert not field.model.traffic.trains
 

@@ -57,6 +57,14 @@ def test_a_flash_of_green_is_a_breach_when_nothing_explains_it(wires):
     assert wires.run(1, A_proceed=0) == [CLEAR_TRACK]
 
 
+def test_a_red_lamp_that_is_written_a_moment_after_the_start_is_no_breach(load):
+    wires = Wires(load(FORK.replace("A: In.b", "A: {at: In.b, lamp_proving: true}")))
+    assert "signal A is never left dark" in wires.watch.watched
+    wires.run(5)
+    wires.field.write("A.red.lamp", True)
+    assert wires.run(50) == []
+
+
 def test_a_flash_of_green_is_none_just_after_the_track_was_occupied(wires):
     wires.run(5, Main_clear=0)
     wires.run(5, A_proceed=1)

@@ -50,6 +50,7 @@ def fault_of(driver: Driver) -> str:
 
 async def _cycle(device: Device[Any], driver: Driver, terminals: Terminals, model: FieldModel) -> None:
     """Run the PLC's program. Without a heartbeat it keeps the outputs that it last read, as most do."""
+    heard = 0
     while True:
         for wire in device.read:
             driver.set_output(wire.name, input_level(model, wire))
@@ -57,7 +58,9 @@ async def _cycle(device: Device[Any], driver: Driver, terminals: Terminals, mode
             for wire in device.written:
                 if (level := arrived.get(wire.name)) is not None:
                     terminals.write(wire, level)
-        terminals.note_contact(fault_of(driver))
+        before, heard = heard, max(driver.reading.last, driver.writing.last)
+        if (fault := fault_of(driver)) or heard > before:
+            terminals.note_contact(fault)
         driver.flush(time.monotonic_ns())
         driver.poll()
         await asyncio.sleep(_SECONDS_IN_A_CYCLE)

@@ -80,6 +80,10 @@ class Terminals:
         if not fault:
             self._heard = time.monotonic_ns()
 
+    def is_overdue(self, time_allowed: int) -> bool:
+        """Whether its inputs have not been fetched for this long."""
+        return bool(self.device.inputs) and time.monotonic_ns() - (self._heard or 0) > time_allowed
+
     @property
     def silence(self) -> str:
         """Why the interlocking is taken not to be working this device, if it is.

@@ -28,7 +28,7 @@ class FieldMoment(NamedTuple):
     time: int
     entries: list[TraceEntry]
     needs_hand: bool
-    #: A property is false, and its reaction time is running.
+    #: A breach or a silence may be about to show.
     is_in_doubt: bool
     silent: dict[str, str]
 

@@ -11,6 +11,7 @@ from stallverk.signalling import RouteContacts
 from stallverk.simulation import Pause, Runner, Scenario, ScenarioFailed, SimulatedField
 from stallverk.simulation.steps import Step
 from stallverk.station import Station
+from stallverk.system.units import SECOND
 
 from .field_client import FieldConnection, FieldMoment
 from .field_steps import step_as_json
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 SEND = Pause(0, bool)
 
 _NAMES_IN_A_MESSAGE = 16
+_LONGEST_DOUBT = 60 * SECOND
 
 
 class FieldView:
@@ -98,7 +100,7 @@ class FieldRunner(Runner):
         if self._scenario.start == "cold":
             self._view.restart(warm=False)
         yield from super().run()
-        yield from self._pause(2 * self._reaction, lambda: not self._view.is_in_doubt)
+        yield from self._pause(_LONGEST_DOUBT + self._reaction, lambda: not self._view.is_in_doubt)
 
     def failure(self, error: BadValue | OSError) -> ScenarioFailed:
         """What went wrong in a pause, at the step that made it."""

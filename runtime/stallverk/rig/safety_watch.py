@@ -58,7 +58,8 @@ class SafetyWatch:
         self._breaches = {numbers[each.breached]: each for each in properties}
         self._lapses = {numbers[each.lapsed]: each for each in properties if each.lapsed}
         self._changed_at: dict[str, int] = {}
-        self._lapsed_at: dict[WatchedProperty, int] = {}
+        #: By property that is false: since when, and which wires had then just moved.
+        self._lapsed_at: dict[WatchedProperty, tuple[int, list[str]]] = {}
         #: The breaches that last.
         self.lasting: dict[WatchedProperty, Breach] = {}
         self._take([*self._wires, *self._facts])
@@ -70,7 +71,7 @@ class SafetyWatch:
 
     def scan(self, now: int, changed: Iterable[str]) -> list[Breach]:
         """Judge the wires, of which these may have changed together. Returns the new breaches."""
-        self._changed_at |= dict.fromkeys(self._take(changed), now)
+        self._changed_at |= dict.fromkeys(moved := self._take(changed), now)
         found: list[Breach] = []
         # Twice, so that what the rungs remember of the moment before is gone by the next.
         for contact in (contact for _ in range(2) for contact in self._engine.scan(now)):
@@ -82,9 +83,9 @@ class SafetyWatch:
             elif each:
                 self.lasting.pop(each, None)
             elif (each := self._lapses.get(contact)) and is_up:
-                self._lapsed_at[each] = now
+                self._lapsed_at[each] = now, moved
             elif each and each in self._lapsed_at:
-                found += self._pulse(each, self._lapsed_at.pop(each))
+                found += self._pulse(each, *self._lapsed_at.pop(each))
         return found
 
     def _take(self, names: Iterable[str]) -> list[str]:
@@ -96,7 +97,8 @@ class SafetyWatch:
                     moved.append(name)
         return moved
 
-    def _pulse(self, each: WatchedProperty, began: int) -> list[Breach]:
+    def _pulse(self, each: WatchedProperty, began: int, causes: list[str]) -> list[Breach]:
         since = began - self._reaction
         moved = [wire for wire in each.wires if self._changed_at.get(wire, since) > since]
-        return [Breach(each.name, (moved[0],))] if len(moved) == 1 and moved[0] in self._outputs else []
+        is_pulse = len(moved) == 1 and moved[0] in causes and moved[0] in self._outputs
+        return [Breach(each.name, (moved[0],))] if is_pulse else []

@@ -15,6 +15,7 @@ from stallverk.documents import BadValue
 from stallverk.field import serve_field
 from stallverk.field.listening import listening_to
 from stallverk.field.mirrored import fault_of
+from stallverk.field.terminals import Terminals
 from stallverk.simulation import SimulatedField
 from stallverk.simulation.steps import Step
 from stallverk.station import Station
@@ -46,9 +47,12 @@ class WorkedField:
         #: The time of the latest look at the wires, from the start.
         self.now = 0
         #: By device: why it is not being worked or cannot be read.
-        self.silent = {device.name: "the field is starting" for device in wiring.served.devices}
+        self.silent = {
+            device.name: "the field is starting" for device in (*wiring.served.devices, *wiring.listened)
+        }
         self.breaches: deque[str] = deque(maxlen=100)
         self._silences: dict[str, Callable[[], str]] | None = None
+        self._served: list[Terminals] = []
         self._real: dict[str, bool] = {}
         self._steps = FieldSteps(station, wiring, self.model, self.hands, self.read)
         self.watch = SafetyWatch(station, wiring.unseen, reaction, self.read, self.model.truth, ignored)
@@ -59,7 +63,13 @@ class WorkedField:
         )
         self._began = time.monotonic_ns()
         self._running_time = self._accidents = 0
-        self._is_look_due = False
+        self._is_look_due = self._has_begun = False
+        self._unjudged: set[str] = set()
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether a breach or a silence may be about to show."""
+        return self.watch.is_in_doubt or any(each.is_overdue(self.reaction) for each in self._served)
 
     def read(self, name: str) -> bool:
         return self._real[name] if name in self._real else self.model.read(name)
@@ -72,7 +82,8 @@ class WorkedField:
         """Raises `BadValue`. A press lasts for the reaction time, unless it says `for` how long."""
         self.look()
         self._steps.carry_out(step)
-        self.note("step", f"{step_in_words(step)}{who and f', by {who}'}")
+        if who or not step.set or any(name in self.station.network.inputs for name in step.set):
+            self.note("step", f"{step_in_words(step)}{who and f', by {who}'}")
         if pressed := [str(button) for button in step.press if button in self.wiring.simulated]:
             seconds = (step.for_ or self.reaction) / SECOND
             asyncio.get_running_loop().call_later(seconds, self.let_go, pressed)
@@ -109,14 +120,25 @@ class WorkedField:
             if name in self.values and self.values[name] != (value := self.read(name)):
                 self.values[name] = value
                 self.trace.add(self.now, "wire", f"{name} {'on' if value else 'off'}", name, value)
-        for breach in self.watch.scan(self._running_time, changed):
-            self.breaches.append(str(breach))
-            self.note("breach", str(breach))
+        self._judge(changed)
         for accident in self.model.accidents[self._accidents :]:
             self._accidents += 1
             self.note("accident", accident)
         self.hands.review(self.read)
         self._steps.follow_trains()
+        self._review_contact()
+
+    def _judge(self, changed: list[str]) -> None:
+        """Outputs mean nothing until the interlocking has come to every device."""
+        self._has_begun |= not self.silent
+        self._unjudged.update(changed)
+        if self._has_begun:
+            for breach in self.watch.scan(self._running_time, self._unjudged):
+                self.breaches.append(str(breach))
+                self.note("breach", str(breach))
+            self._unjudged.clear()
+
+    def _review_contact(self) -> None:
         if self._silences is None:
             return
         silent = {name: cause for name, silence in self._silences.items() if (cause := silence())}
@@ -135,7 +157,8 @@ class WorkedField:
 
         silences: dict[str, Callable[[], str]] = {}
         async with AsyncExitStack() as stack:
-            for terminals in await stack.enter_async_context(serve_field(self.wiring.served, self)):
+            self._served = await stack.enter_async_context(serve_field(self.wiring.served, self))
+            for terminals in self._served:
                 if terminals.device.inputs or terminals.device.written:
                     silences[terminals.device.name] = partial(getattr, terminals, "silence")
             for driver in await stack.enter_async_context(listening_to(self.wiring.listened, self.take_real)):

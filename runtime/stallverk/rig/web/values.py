@@ -70,7 +70,7 @@ class FieldValues:
             "requests": list(map(asdict, field.hands.open)),
             "silent": field.silent,
             "broken": list(map(str, field.watch.lasting.values())),
-            "doubt": field.watch.is_in_doubt,
+            "doubt": field.is_in_doubt,
             "breaches": list(field.breaches),
             "tester": self.tester,
         }
