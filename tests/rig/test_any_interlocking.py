@@ -66,17 +66,16 @@ class Bench(AsyncExitStack):
         self.field = WorkedField(station, FieldWiring(station.network, io_map), 800 * MILLISECOND)
         await self.enter_async_context(self.field.running())
         settings = PanelSettings(web=f"127.0.0.1:{reserved_port()}")
-        url = await self.enter_async_context(serve_page(self.field, settings))
-        self.rig = FieldRig(
-            station, await self.enter_async_context(field_connection(url)), None, None, SECOND
-        )
+        self.url = await self.enter_async_context(serve_page(self.field, settings))
 
     async def run(self, text, left_out=""):
         self.plc.stdin.write(f"{left_out}\n".encode())
         await self.plc.stdout.readline()
         scenarios = load_scenarios(self.station, [Source("s.yaml", text)])
-        await self.rig.check(scenarios)
-        await self.rig.run(scenarios[0], print)
+        async with field_connection(self.url) as connection:
+            rig = FieldRig(self.station, connection, None, None, SECOND)
+            await rig.check(scenarios)
+            await rig.run(scenarios[0], print)
 
 
 async def test_a_sound_plc_passes_and_a_faulty_one_is_caught_over_each_protocol(load, write):

@@ -70,7 +70,8 @@ def test_a_half_real_rig_is_worked_by_scenarios_and_from_its_page(write, tmp_pat
             Running(station, io_map, "--warm", "--opcua", opcua, "--access", access)
         )
         browser = stack.enter_context(chromium())
-        assert json.loads(field.stderr.readline())["page"] == f"{(url := f'http://{at}')}/"
+        url = f"http://{at}"
+        assert json.loads(field.stderr.readline())["page"] == f"{url}/"
         page = stack.enter_context(page_at(browser, url))
         running.wait_for("panel listening")
 

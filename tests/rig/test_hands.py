@@ -123,7 +123,9 @@ async def test_an_interlocking_that_falls_silent_passes_no_never(field_with, mon
 
 
 def test_what_is_on_no_wire_is_refused_before_anything_runs(station):
-    text = "steps: [set_route: A-Main.b, expect: A.proceed and A-Main.b.busy, expect_notice: x, set: {In.clear.valid: no}]"
+    text = """steps:
+      [set_route: A-Main.b, expect: A.proceed and A-Main.b.busy, expect_notice: x, set: {In.clear.valid: no}]
+    """
     with pytest.raises(DocumentError) as refused:
         check_scenarios(station, load_scenarios(station, [Source("s", text)]), {"A.proceed"}, False)
     assert [problem.message for problem in refused.value.problems] == [

@@ -55,7 +55,8 @@ class FieldRig:
         devices = ", ".join(f"{d['name']} ({d['kind']}, {d['at']})" for d in known["devices"])
         unwatched = f", and {len(known['unwatched'])} are not" if known["unwatched"] else ""
         return (
-            f"Devices: {devices or 'none'}. {len(known['watched'])} safety properties are watched{unwatched}. "
+            f"Devices: {devices or 'none'}. "
+            f"{len(known['watched'])} safety properties are watched{unwatched}. "
             f"The reaction time is {format_duration(known['reaction'])}."
         )
 
@@ -79,8 +80,8 @@ class FieldRig:
     async def run(self, scenario: Scenario, say: Callable[[str], None]) -> None:
         """Raises `ScenarioFailed` or `ConnectionError`. Its trains and faults are removed afterwards."""
         connection, self._say = self._connection, say
-        await self._wait_for_contact()
         await connection.send("note", text=f"scenario {scenario.name}"[:200])
+        await self._wait_for_contact()
         connection.moments.clear()
         view = self._view = FieldView(self.station, connection, self._panel)
         before, began = connection.values["field"], view.now
