@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import asynccontextmanager
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,6 +11,7 @@ from stallverk.field import load_map, loopback_map
 from stallverk.panel.settings import PanelSettings
 from stallverk.rig.field_client import field_connection
 from stallverk.rig.field_rig import FieldRig
+from stallverk.rig.field_runner import FieldRunner, FieldView
 from stallverk.rig.field_scenarios import check_scenarios
 from stallverk.rig.field_steps import read_step, step_as_json
 from stallverk.rig.field_wiring import FieldWiring
@@ -120,6 +122,27 @@ async def test_an_interlocking_that_falls_silent_passes_no_never(field_with, mon
             await run("steps: [run_train: In.a, {never: A.proceed, for: 100ms}]")
         polling.cancel()
     assert not field.model.traffic.trains
+
+
+@pytest.mark.parametrize(
+    ("steps", "pauses"),
+    [
+        ("press: A.cancel, wait: 10s", [500, 500, 9000]),
+        ("set: {In.clear: no}, expect: not A.proceed, wait: 3s, wait: 3s", [500, 2500, 3000]),
+        ("set: {In.clear: no}, wait: 100ms, expect: not A.proceed", [100, 400]),
+        ("press: A.cancel, set: {In.clear: no}, wait: 2s", [500, 500, 2000]),
+        ("wait: 1s", [1000]),
+    ],
+)
+def test_a_scenario_keeps_the_schedule_that_it_has_in_virtual_time(station, steps, pauses):
+    wires = ["A.cancel", "In.clear", "A.proceed"]
+    values = {"broken": [], **{f"contact/{name}/up": False for name in wires}}
+    field = SimpleNamespace(
+        clock=0, values=values, description={"wired": wires, "simulated": wires, "real": []}
+    )
+    (scenario,) = load_scenarios(station, [Source("s", f"steps: [{steps}]")])
+    runner = FieldRunner(scenario, FieldView(station, field, None), 500 * MILLISECOND, print)
+    assert [pause.duration // MILLISECOND for pause in runner.run() if pause.duration][1:-1] == pauses
 
 
 def test_what_is_on_no_wire_is_refused_before_anything_runs(station):

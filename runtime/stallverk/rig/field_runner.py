@@ -88,13 +88,20 @@ def _values_in(message: dict[str, Any]) -> dict[str, bool]:
 
 
 class FieldRunner(Runner):
-    """It also fails on a broken property."""
+    """It also fails on a broken property.
+
+    Presses and reactions take no time in virtual time. So what they take here is taken off a `wait` that
+    follows, which keeps a scenario in step with the interlocking's timers.
+    """
 
     def __init__(
         self, scenario: Scenario, view: FieldView, reaction: int, say: Callable[[str], None]
     ) -> None:
         super().__init__(scenario, view, reaction, say)
         self._view, self._happened = view, view.accidents
+        #: The time spent on presses and reactions since the latest action or awaited event.
+        self._overhead = 0
+        self._reaction_left = reaction
 
     def run(self) -> Iterator[Pause]:
         if self._scenario.start == "cold":
@@ -107,10 +114,28 @@ class FieldRunner(Runner):
         return self._failure(str(error))
 
     def _step(self, step: Step) -> Iterator[Pause]:
-        yield from super()._step(step)
-        yield SEND
+        if step.actions[0] == "wait":
+            spent = min(self._overhead, step.wait)
+            self._overhead -= spent
+            yield from self._pause(step.wait - spent)
+        else:
+            yield from super()._step(step)
+            yield SEND
+
+    def _settle(self) -> Iterator[Pause]:
+        if left := self._reaction_left:
+            yield from self._pause(left)
+            self._overhead += left * bool(self._number)
+
+    def _pause(self, duration: int, condition: Callable[[], bool] = bool) -> Iterator[Pause]:
+        if condition is bool:
+            self._reaction_left = max(self._reaction_left - duration, 0)
+        elif duration:
+            self._overhead = 0
+        yield from super()._pause(duration, condition)
 
     def _act(self, step: Step) -> None:
+        self._overhead, self._reaction_left = 0, self._reaction
         if step.set or step.restart:
             super()._act(step)
         else:
@@ -122,8 +147,10 @@ class FieldRunner(Runner):
         if duration is None and len(buttons) == 1 and all(by_hand):
             view.do({"press": list(buttons)})
             yield from self._pause(self._reaction)
+            self._overhead = self._reaction
         else:
             yield from super()._press(buttons, duration)
+            self._overhead = self._reaction * (1 if duration else 2)
 
     def _set_route(self, route: str) -> Iterator[Pause]:
         """A lock is on no wire, so without a panel only the button is pressed."""

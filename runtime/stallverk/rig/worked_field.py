@@ -28,8 +28,8 @@ from .safety_watch import SafetyWatch
 from .trace import Kind, Trace
 
 _TICK = 0.01
-# While this process is held up the interlocking cannot be answered, so that is not counted against it.
-_LONGEST_TICK = 50 * MILLISECOND
+# While this process is held up the interlocking cannot be answered, so trains and reaction times wait.
+_LONGEST_TICK = 100 * MILLISECOND
 
 log = structlog.get_logger()
 
@@ -113,7 +113,7 @@ class WorkedField:
         self._is_look_due = False
         before, self.now = self.now, time.monotonic_ns() - self._began
         self._running_time += min(self.now - before, _LONGEST_TICK)
-        self.model.advance(self.now)
+        self.model.advance(self._running_time)
         changed = sorted(self.model.changed)
         self.model.changed.clear()
         for name in changed:
