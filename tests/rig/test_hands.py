@@ -147,7 +147,8 @@ def test_a_scenario_keeps_the_schedule_that_it_has_in_virtual_time(station, step
 
 def test_what_is_on_no_wire_is_refused_before_anything_runs(station):
     text = """steps:
-      [set_route: A-Main.b, expect: A.proceed and A-Main.b.busy, expect_notice: x, set: {In.clear.valid: no}]
+      [set_route: A-Main.b, expect: A.proceed and A-Main.b.busy, expect_notice: x, set: {In.clear.valid: no},
+       fault: {A.proceed: stuck up}]
     """
     with pytest.raises(DocumentError) as refused:
         check_scenarios(station, load_scenarios(station, [Source("s", text)]), {"A.proceed"}, False)
@@ -155,6 +156,7 @@ def test_what_is_on_no_wire_is_refused_before_anything_runs(station):
         "the field cannot see A-Main.b.busy",
         "a notice is on no wire",
         "In.clear.valid cannot be set on a rig",
+        "a fault can be stated only in virtual time",
     ]
 
 

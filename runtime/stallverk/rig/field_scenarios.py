@@ -39,6 +39,10 @@ def check_scenarios(
         if scenario.start == "cold" and has_panel:
             problems.error(scenario.place_of("start"), *restarting)
         for step in scenario.steps:
+            if step.fault:
+                problems.error(
+                    step.place, "a fault can be stated only in virtual time", "leave the scenario out"
+                )
             if step.restart and has_panel:
                 problems.error(step.place, *restarting)
             for name in (name for name in step.set if station.network.element(name) is None):

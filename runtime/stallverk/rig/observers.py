@@ -164,7 +164,7 @@ class _ModelCut:
             self._add(Rung(lapsed, negate(each.contact)))
             self._add(Rung(breached, lapsed, self._reaction))
         relays = self._model.station.relay_of
-        blames = tuple(self._prefix + output for output in each.blames if relays[output].lamp != "red")
+        blames = tuple(self._prefix + output for output in each.blames if not relays[output].is_safe_up)
         self._found.properties.append(WatchedProperty(self._name(each), breached, lapsed, wires, blames))
 
     def _name(self, each: Property) -> str:
