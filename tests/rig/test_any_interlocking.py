@@ -19,7 +19,7 @@ from stallverk.rig.web.server import serve_page
 from stallverk.rig.worked_field import WorkedField
 from stallverk.simulation import ScenarioFailed, load_scenarios
 from stallverk.system.units import MILLISECOND, SECOND
-from support import plc
+from support import fork_plc as plc
 from support.fork import FORK, TRAIN
 from support.ports import reserved_port
 

@@ -11,7 +11,7 @@ from stallverk.rig.observers import observers_of
 from stallverk.rig.safety_watch import SafetyWatch
 from stallverk.simulation import SimulatedField
 from stallverk.system.units import MILLISECOND
-from support import plc
+from support import fork_plc as plc
 from support.fork import FORK
 
 TICK, REACTION = 10 * MILLISECOND, 300 * MILLISECOND

@@ -1,6 +1,6 @@
 """An interlocking for the station in fork.py, as a PLC's programmer might write it. It imports no Stallverk.
 
-    python plc.py PROTOCOL PORT
+    python fork_plc.py PROTOCOL PORT
 
 PROTOCOL is as in the I/O map, where wires are numbered and named as below. A line on standard input
 names the one check that the program is then to leave out, and is echoed.
