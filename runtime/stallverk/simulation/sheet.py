@@ -32,7 +32,7 @@ pre { margin: 0.4em 0 0; white-space: pre-wrap; font-size: 8pt; }
 """
 
 
-class Result(Protocol):
+class SheetResult(Protocol):
     """How a scenario went. `outcome` is passed, failure, error or skipped, and `text` says why."""
 
     @property
@@ -45,7 +45,7 @@ class Result(Protocol):
 def render_sheet(
     station: Station,
     scenarios: Sequence[Scenario],
-    results: Sequence[Result] = (),
+    results: Sequence[SheetResult] = (),
     *,
     conditions: str = "",
     untested: Sequence[str] = (),
@@ -80,7 +80,7 @@ def render_sheet(
     return "\n".join(filter(None, parts))
 
 
-def _row(number: int, scenario: Scenario, result: Result | None) -> str:
+def _row(number: int, scenario: Scenario, result: SheetResult | None) -> str:
     test = _tag("b", scenario.name) + _tag("p", scenario.description)
     test += _list([step.say for step in scenario.steps if step.say])
     verdict = "<td>☐ Passed<br>☐ Failed</td>"
