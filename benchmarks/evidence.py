@@ -35,7 +35,7 @@ COLUMNS = (
 
 def judge(name, options):
     mutants, counts = Mutants(name), Counter()
-    chosen = [mutant for mutant in mutants.all if options.only in str(mutant)]
+    chosen = [mutant for mutant in mutants.all if options.only in str(mutant)][options.skip :]
     trial = Trial(mutants, chosen, options.shifts)
     read = [mutant for mutant in chosen if mutant.switch in trial.witness.cone]
     sample = random.Random(0).sample(read, min(options.sample, len(read)))
@@ -70,10 +70,11 @@ def judge(name, options):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("stations", nargs="*", default=list(MANUALS))
-    parser.add_argument("--shifts", type=int, default=400, help="shifts that the unmutated station works")
-    parser.add_argument("--most", type=int, default=16, help="the most of them that one mutant works again")
+    parser.add_argument("--shifts", type=int, default=200, help="shifts that the unmutated station works")
+    parser.add_argument("--most", type=int, default=6, help="the most of them that one mutant works again")
     parser.add_argument("--sample", type=int, default=10, help="mutants that are proved, accident or not")
     parser.add_argument("--only", default="", help="only mutants with this text in their names")
+    parser.add_argument("--skip", type=int, default=0, help="leave out the first mutants, to resume a run")
     options = parser.parse_args()
     counts = {name: judge(name, options) for name in options.stations}
     counts["all"] = sum(counts.values(), Counter())

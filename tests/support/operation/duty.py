@@ -11,17 +11,14 @@ from functools import partial
 
 from stallverk.layout import Signal, opposite
 
+from .controls import Controls, RuleBroken
 from .moments import await_train
-from .movements import Movements, Sight
+from .movements import Movements
 from .shift import Shift
 from .track import lies, sections_under, way_from
 
 _MOVES = 6
 _THROW = 3.3
-
-
-class _RuleBroken(Exception):
-    pass
 
 
 def _plan_with_stops(station):
@@ -41,14 +38,10 @@ class Duty:
         self._manual, self._plan, self._network = manual, shift.plan, station.network
         self._stops = self._plan.signals.keys() - station.plan.signals.keys()
         self._controls = [*self._network.buttons, *self._network.switches]
-        self._sight, self._steps, self._made = Sight(shift, self.trains), 0, []
-        self._on_site = [
-            (button, {self._plan.pieces[mate].section for mate in self._plan.pieces[name].unit})
-            for name in self._plan.points
-            for button in (f"{name}.local_plus", f"{name}.local_minus")
-            if button in self._network.buttons
-        ]
-        shift.observers += [self.trains.observe, self._keep_rules, self.trains.judge]
+        self._steps, self._made = 0, []
+        controls = Controls(shift, self.trains, manual.rules)
+        self._do = controls.work
+        shift.observers += [self.trains.observe, controls.keep_rules, self.trains.judge]
 
     def work(self):
         """Raises `Verdict` at an accident."""
@@ -58,7 +51,7 @@ class Duty:
             for _ in range(_MOVES):
                 self._one_move()
             shift.run(40)
-        except _RuleBroken as broken:
+        except RuleBroken as broken:
             shift.note(f"the shift ends: {broken}", "shifts ended by a broken rule")
         shift.counts["shifts"] += 1
 
@@ -103,31 +96,6 @@ class Duty:
         for chance in [self._chance() for _ in range(count)]:
             chance.choice(upsets)(chance)
 
-    # Controls and rules.
-
-    def _broken_rule(self, sight):
-        if any(sight.on(button) and sight.holds(*sections) for button, sections in self._on_site):
-            return "no local switch is used under a vehicle"
-        return next((name for name, is_broken in self._manual.rules.items() if is_broken(sight)), None)
-
-    def _keep_rules(self):
-        if rule := self._broken_rule(self._sight):
-            raise _RuleBroken(rule)
-
-    def _do(self, *steps):
-        shift = self.shift
-        for words, _, seconds in (step.partition(":") for step in steps):
-            wanted = {word.removeprefix("-"): word[0] != "-" for word in words.split()}
-            if not self._broken_rule(Sight(shift, self.trains, wanted)):
-                shift.note(f"work {words}")
-                for name, value in wanted.items():
-                    shift.sim[name] = value
-            held = min(float(seconds or 0.1), 5)
-            shift.run(held)
-            for name in wanted.keys() & self._network.buttons.keys():
-                shift.sim[name] = False
-            shift.run(float(seconds or 0.1) - held + 0.05)
-
     # The moves.
 
     def _way(self, move):
@@ -149,7 +117,9 @@ class Duty:
         return chance.choice(moves)
 
     def _lay(self, move, chance):
-        wrong = [f"{p}.{side}" for p, side in move.points.items() if self._sight.lies(p) != side]
+        wrong = [
+            f"{p}.{side}" for p, side in move.points.items() if self.shift.field.machines[p].lies != side
+        ]
         if buttons := [button for button in wrong if chance.random() < 0.93]:
             self._do(f"{' '.join(buttons)}:{chance.choice([0.5, *[_THROW] * 9])}")
 

@@ -192,6 +192,9 @@ def _bergslagen():
                 (s.on("F1.free") or s.on("F2.free") or (s.on("S.permit") and s.on("N.permit")))
                 and s.runs_from("A", "B", within=("I", "II", "III"))
             ),
+            "the points in the engine road wait": lambda s: (
+                s.on("F3.free") and s.runs_from("D6", "D16", within=["Lok"])
+            ),
             "each departure waits": lambda s: any(
                 s.on(f"{end}.go") and s.holds(f"L{end}", but_from="line") for end in "SN"
             ),

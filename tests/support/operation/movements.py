@@ -44,12 +44,7 @@ class Movements:
         shift, names = self._shift, set()
         for train in shift.trains:
             legs, signal = way_ahead(shift, train)
-            if (
-                signal
-                and not train.held
-                and not train.shunting
-                and (train.brake or shows_proceed(shift, signal, train))
-            ):
+            if signal and not train.held and (train.brake or shows_proceed(shift, signal, train)):
                 is_near = all(leg.piece.section == train.stretches[-1].leg.piece.section for leg in legs)
                 names |= {signal.name} if is_near or train.brake else set()
         return names
@@ -146,36 +141,3 @@ class Movements:
                 self.order(self._through[signal.name][1], True)
         given, piece = self._given.get(train, []), train.stretches[-1].leg.piece
         self._given[train] = given[next((n for n, leg in enumerate(given) if leg.piece is piece), 0) :]
-
-
-class Sight:
-    """What the staff can see, with some controls as they are about to be."""
-
-    def __init__(self, shift, trains, about_to=None):
-        self._shift, self._trains, self._about_to = shift, trains, about_to or {}
-        self.is_closed = trains.is_closed
-
-    def on(self, control):
-        return self._about_to[control] if control in self._about_to else self._shift.sim[control]
-
-    def lies(self, point):
-        return self._shift.field.machines[point].lies
-
-    def has_failed(self, section):
-        return section in self._shift.faulty
-
-    def is_any_running(self):
-        return bool(self._trains.running())
-
-    def _within(self, sections):
-        return [train for train in self._shift.trains if not sections_under(train).isdisjoint(sections)]
-
-    def holds(self, *sections, but_from=""):
-        return any(self._trains.came_from.get(train) != but_from for train in self._within(sections))
-
-    def has_wagons(self, *sections):
-        return any(train.held for train in self._within(sections))
-
-    def runs_from(self, *signals, within=()):
-        trains = self._within(within) if within else self._shift.trains
-        return any(train.moving and self._trains.came_from.get(train) in signals for train in trains)
