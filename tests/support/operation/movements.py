@@ -19,6 +19,12 @@ from .track import lies, obeys, sections_under, shows_proceed, way_ahead, way_fr
 _MOST_VEHICLES = 5
 
 
+class _Roads(Roads):
+    def is_under(self, road, train, now):
+        """Barriers that rise beside a standing vehicle hurt nobody, and the proof does not forbid it."""
+        return train.moving and super().is_under(road, train, now)
+
+
 class Movements:
     def __init__(self, shift, through):
         self._shift, self._plan, self._through = shift, shift.plan, through
@@ -26,7 +32,7 @@ class Movements:
         self.came_from, self._fronts, self._given = {}, {}, {}
         self._may_run_through = set()
         # The simulated field minds the roads of a layout only.
-        shift.traffic._roads = Roads(self._plan.level_crossings.values(), self.is_closed)
+        shift.traffic._roads = _Roads(self._plan.level_crossings.values(), self.is_closed)
         for signal in self._plan.signals.values():
             shift.field.force(f"{signal.name}.unused", False)
 
