@@ -100,16 +100,16 @@ flank:
     signal/answering:
 sectional release:
   route-lock/locked:
-    route-passage/passed:
-    route-passage/reached: {removed: &truthful "with truthful detection, `passed` is enough", inverted: *truthful}
+    route-passage/passed: {removed: "the first lock waits for `real`, and each further one for that"}
+    route-passage/reached: {removed: &enough "`passed` is enough", inverted: *enough}
     route-lock/locked:
     section/clear:
-    section/vacated: {removed: *truthful, inverted: *truthful}
+    section/vacated:
     signal/answering:
   route-passage/passed:
     route-passage/reached:
     section/clear: {removed: &vacated the lock also waits for `vacated`, inverted: *vacated}
-    section/occupied: {removed: &reached "with truthful detection, `reached` is enough", inverted: *reached}
+    section/occupied: {removed: &reached "`reached` is enough", inverted: *reached}
   route-passage/reached:
     section/entered: {removed: *less}
   route-cancel/watching:
@@ -125,5 +125,5 @@ sectional release:
     route-lock/locked: {removed: *less}
   route-overlap/overlap:
     route-lock/locked:
-    signal-hold/train_left: {removed: &empty "with truthful detection, a clear last section is enough", inverted: *empty}
-    section/clear: {removed: &gone "with truthful detection, the train has left if `train_left` is up", inverted: *gone}
+    signal-hold/train_left: {removed: &empty "a last section that has stayed clear is enough", inverted: *empty}
+    section/clear:

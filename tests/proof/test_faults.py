@@ -10,12 +10,18 @@ from stallverk.station import loader
 from support.mutants import YARD, Mutant, judge, mutants, mutated
 from support.proving import failure, prove, unproved
 
-# Proving these redundant takes PDR many seconds.
-SLOW = {("route-lock/locked", "route-passage/reached"), ("route-passage/reached", "section/entered")}
+# Whether these are safe rests on races of several delays with a dip, which the proof does not decide in
+# minutes. Those that matter are tried below, together with the contact that stands in for them.
+UNDECIDED = {
+    ("route-prove/wanted", "section/clear"),
+    ("route-passage/passed", "route-passage/reached"),
+    ("route-cancel/watching", "route-cleared/cleared"),
+    ("route-overlap/overlap", "section/clear"),
+}
 SAMPLE = [
     mutant
     for number, mutant in enumerate(mutants())
-    if (mutant.change == "removed" or number % 10 == 1) and mutant[:2] not in SLOW
+    if (mutant.change == "removed" or number % 10 == 1) and mutant[:2] not in UNDECIDED
 ]
 
 
@@ -48,6 +54,16 @@ def test_an_overlap_needs_one_of_its_two_signs_that_the_train_has_left(yard):
     for contact in ("signal-hold/train_left", "section/clear"):
         faulty = mutated(faulty, Mutant("route-overlap/overlap", contact, "removed"))
     assert prove(faulty, "signalled at A keeps its overlap").verdict == "violated"
+
+
+@pytest.mark.parametrize(
+    ("relay", "contact"),
+    [("route-lock/locked", "route-passage/passed"), ("route-passage/passed", "route-passage/reached")],
+)
+def test_a_release_needs_the_order_of_a_passage_or_the_sign_that_it_was_a_train(yard, relay, contact):
+    faulty = mutated(yard, Mutant(relay, contact, "removed"))
+    faulty = mutated(faulty, Mutant("route-lock/locked", "route-first-section/real", "removed"))
+    assert prove(faulty, "trains", first=True).verdict == "violated"
 
 
 def test_the_train_model_alone_sees_a_route_released_ahead_of_its_train(yard):

@@ -74,6 +74,10 @@ class ModelChecker:
         reduce = "scorr; dc2; write_aiger reduced.aig; " if is_small(cone, seconds) else ""
         return await self._solve(cone, f"{reduce}pdr -T {math.ceil(seconds)}")
 
+    async def decide_locally(self, cone: Cone, seconds: float) -> CheckerAnswer:
+        """Take in relays only as they turn out to matter. That pays where lemmas say what most others do."""
+        return await self._solve(cone, f"pdr -t -T {math.ceil(seconds)}")
+
     async def _solve(self, cone: Cone, script: str) -> CheckerAnswer:
         printed, files = await self._run(cone, f"{script}; print_status; write_cex -a run.cex")
         status = _STATUS.search(printed)

@@ -106,7 +106,8 @@ def _left_out(subject: Subject) -> Iterator[str]:
     if subject.is_generated and (inferred := [s for s in plan.sections if plan.detection(s) == "none"]):
         yield f"undetected track that is wrongly reported clear: {listed(inferred)}"
     if any(way.shunting for way in subject.ways):
-        yield "shunting movements as trains: only their signals and points are proved"
+        but = "" if subject.is_generated else ", unless a dwarf with routes of its own shows them clear track"
+        yield f"shunting movements as trains{but}: only their signals and points are proved"
     if plan.rules.dwarfs_at_rest == "free" and subject.is_generated:
         yield "movements past a dwarf that is not in use: nothing is locked for them"
     ending = [way for way in subject.ways if way.last and not way.shunting]

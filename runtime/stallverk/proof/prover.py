@@ -125,6 +125,10 @@ class Prover:
         answer = await self._checker.search(helped, searching / 2 if to_prove else seconds, depth)
         if answer.frames or not to_prove:
             return CheckerAnswer(frames=answer.frames)
+        if self._lemmas:
+            answer = await self._checker.decide_locally(helped, 2 * seconds)
+            if answer.proved or answer.frames or depth:
+                return answer
         # On a large station they cost a proof more than they save.
         return await self._checker.decide(
             helped if is_small(helped, seconds) else aig.cone([broken]), seconds
