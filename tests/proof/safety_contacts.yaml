@@ -86,7 +86,7 @@ flank:
   route-request/possible:
     point-judge/may_plus:
     point-judge/may_minus:
-    signal-protect/protects: {removed: *later, inverted: *later}
+    signal-protect/protects: {removed: *later}
     signal-hold/held_at_stop: {removed: every route from a flank signal here needs a section of the other route}
   route-prove/safe:
     route-prove/flank_protected:

@@ -82,6 +82,8 @@ def mutated(station, mutant):
             return (all_of if isinstance(expr, And) else any_of)(terms) if terms else None
         return expr
 
+    instances = [relay for relay in network.relays if _role(network, relay.name) == mutant.relay]
+
     def rewired(relay):
         if _role(network, relay.name) != mutant.relay:
             return relay
@@ -91,7 +93,7 @@ def mutated(station, mutant):
             return relay
         feeds = [changed(feed) for feed in ordinary]
         # A coil with no contact left is wired straight to the supply, unless its contacts were in parallel.
-        bare = [not isinstance(feed, Or) for feed in relay.feeds]
+        bare = [not any(isinstance(r.feeds[n], Or) for r in instances) for n in range(len(feeds))]
         return replace(
             relay, feeds=tuple(b if feed is None else feed for feed, b in zip(feeds, bare, strict=True))
         )
