@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import gc
 import os
 import time
 from pathlib import Path
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from stallverk.rig.field_rig import FieldRig
     from stallverk.rig.remote import RemoteRig
     from stallverk.simulation import Scenario
+    from stallverk.simulation.usage import RelayUsage
     from stallverk.station import Station
 
     from ._field_rig import FieldOptions
@@ -31,6 +33,12 @@ def command(
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML.")] = None,
     sheet: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the filled-in test sheet, as HTML.")
+    ] = None,
+    coverage: Annotated[
+        bool, typer.Option("--coverage", help="Show which relays have moved and which contacts have decided.")
+    ] = False,
+    drawings: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the circuits with that coverage, as HTML.")
     ] = None,
     opcua: Annotated[
         str | None,
@@ -65,7 +73,8 @@ def command(
     from stallverk.documents.files import write_whole
     from stallverk.exchange.junit import junit_xml
     from stallverk.simulation import load_scenarios, scenario_files, scenario_folder
-    from stallverk.simulation.sheet import render_sheet
+    from stallverk.simulation.sheet import render_sheet, untested_beside
+    from stallverk.simulation.usage import RelayUsage
     from stallverk.station import load
 
     for_encryption = (certificate, key, server_certificate)
@@ -78,8 +87,11 @@ def command(
         refuse("--certificate, --key and --server-certificate go together")
     if junit and (junit.is_dir() or junit.suffix.lower() in (".yaml", ".yml")):
         refuse(f"--junit: {junit} is no place for a report; name an XML file")
-    if sheet and (sheet.is_dir() or sheet.suffix.lower() not in (".html", ".htm")):
-        refuse(f"--sheet: {sheet} is no place for a sheet; name an HTML file")
+    for option, page in (("--sheet", sheet), ("--drawings", drawings)):
+        if page and (page.is_dir() or page.suffix.lower() not in (".html", ".htm")):
+            refuse(f"{option}: {page} is no place for a page; name an HTML file")
+    if (coverage or drawings) and is_real_time:
+        refuse("coverage is measured in virtual time only")
     loaded = load(station)
     if scenarios:
         files = [file for path in scenarios for file in (scenario_files(path) if path.is_dir() else [path])]
@@ -88,9 +100,12 @@ def command(
     if not files:
         refuse(f"there are no scenarios in {', '.join(map(str, scenarios or [scenario_folder(loaded)]))}")
     read = load_scenarios(loaded, files)
+    gc.freeze()  # or each scenario's garbage has the collector walk all the others' steps
+    untested = untested_beside(files)
+    usage = RelayUsage(loaded.network) if coverage or drawings else None
     notes: list[str] = []
     if not is_real_time:
-        results = [_simulate(loaded, scenario) for scenario in read]
+        results = [_simulate(loaded, scenario, usage) for scenario in read]
     else:
         from stallverk.opcua.login import Login, Secret
 
@@ -100,18 +115,23 @@ def command(
             ours, our_key, theirs = map(str, for_encryption)
             login = Login("basic256sha256", True, ours, our_key, theirs, user, login.password)
         results = _work(loaded, read, opcua, login, _field_options(field, field_certificate, patience), notes)
+    for line in untested:
+        print(f"not tested: {line}")
+    if usage:
+        from ._coverage import show_coverage
+
+        show_coverage(loaded, usage, drawings)
     passed, skipped = (sum(r.outcome == outcome for r in results) for outcome in ("passed", "skipped"))
     not_run = f", {skipped} not run" if skipped else ""
     print(f"{passed} passed, {len(results) - passed - skipped} failed{not_run}")
     if junit:
         write_whole(junit, junit_xml(loaded.name, results))
     if sheet:
-        conditions = (
+        when = (
             f"Run on {time.strftime('%Y-%m-%d %H:%M %Z')}, in {'real' if is_real_time else 'virtual'} time."
         )
-        write_whole(
-            sheet, render_sheet(loaded, read, results, conditions=" ".join([conditions, *notes])).encode()
-        )
+        text = render_sheet(loaded, read, results, conditions=" ".join([when, *notes]), untested=untested)
+        write_whole(sheet, text.encode())
     if passed < len(results):
         raise typer.Exit(FAILED)
 
@@ -160,12 +180,13 @@ def _judged(scenario: Scenario, began: float, fault: Exception | None, covered: 
     )
 
 
-def _simulate(station: Station, scenario: Scenario) -> ScenarioResult:
-    from stallverk.simulation import ScenarioFailed, run_in_virtual_time
+def _simulate(station: Station, scenario: Scenario, usage: RelayUsage | None) -> ScenarioResult:
+    from stallverk.simulation import ScenarioFailed, Simulation, run_in_virtual_time
 
     began = time.monotonic()
     try:
-        return _judged(scenario, began, None, run_in_virtual_time(station, scenario))
+        covered = run_in_virtual_time(station, scenario, usage.simulate if usage else Simulation)
+        return _judged(scenario, began, None, covered)
     except ScenarioFailed as failure:
         return _judged(scenario, began, failure)
 

@@ -11,6 +11,7 @@ from stallverk.circuits import Relay, contacts_of
 from stallverk.station import Station
 
 from .circuit import CircuitDrawer
+from .coverage import CoverageMarks, add_coverage_key, mark_circuit
 from .markup import add, stylesheet
 
 _KEY = (
@@ -23,7 +24,11 @@ _KEY = (
 
 
 def write_book(
-    station: Station, plan: Element | None, is_up: Callable[[str], bool], relays: Sequence[Relay]
+    station: Station,
+    plan: Element | None,
+    is_up: Callable[[str], bool],
+    relays: Sequence[Relay],
+    marks: CoverageMarks | None = None,
 ) -> str:
     """The circuit book as HTML.
 
@@ -48,6 +53,8 @@ def write_book(
     if plan is not None:
         body.append(plan)
     add(body, "p", "", _KEY)
+    if marks:
+        add_coverage_key(body, marks)
 
     def references(parent: Element, lead: str, to: set[int]) -> None:
         if to:
@@ -64,6 +71,8 @@ def write_book(
         add(sheet, "h2", "", f"{number}  {relay.name}")
         add(sheet, "p", "", meaning(relay))
         sheet.append(drawings.draw(relay))
+        if marks:
+            mark_circuit(sheet, relay, marks)
         used = {numbers[c] for feed in relay.feeds for c in contacts_of(feed) if c in numbers}
         references(sheet, "Uses contacts of: ", used - {number})
         references(sheet, "Has contacts in: ", set().union(*(readers[contact] for contact in relay.contacts)))

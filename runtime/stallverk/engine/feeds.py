@@ -6,11 +6,12 @@ station file is in it. Feeds of the same shape share their code, so a large stat
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from types import CodeType, FunctionType
+from weakref import WeakKeyDictionary
 
-from stallverk.circuits import And, Expr, Network, Not, Or
+from stallverk.circuits import And, Expr, Network, Not, Or, is_hidden
 
 Feed = Callable[[], bool]
 #: Is given the contacts, the feeds (for those of delayed relays), and what to call with a rung that changes.
@@ -21,20 +22,49 @@ _RUNGS_IN_A_SWEEP = 200
 _NO_GLOBALS: dict[str, object] = {"__builtins__": {}}
 
 
-def compile_feed(
-    expr: Expr, numbers: Mapping[str, int], values: list[bool]
-) -> tuple[Feed, Iterable[tuple[int, bool]]]:
-    """A function that evaluates `expr` on `values`; and its contacts, each with whether it is a front one."""
-    slots: dict[int, int] = {}
-    contacts: set[tuple[int, bool]] = set()
+class CompiledFeeds:
+    """What all engines of one network share, so that each after the first starts quickly."""
 
-    def variable(name: str, is_front: bool) -> str:
-        contacts.add((number := numbers[name], is_front))
-        return f"c{slots.setdefault(number, len(slots))}"
+    def __init__(self, network: Network) -> None:
+        count, first = len(network.contacts), len(network.terminals)
+        self._feeds: list[tuple[CodeType, tuple[int, ...]]] = []
+        fronts: list[list[int]] = [[] for _ in range(count)]
+        backs: list[list[int]] = [[] for _ in range(count)]
+        for number, rung in enumerate(network.rungs, first):
+            read = self._add(rung.feed, network.numbers)
+            if rung.pick_delay or rung.drop_delay:  # its state does not tell whether it is fed
+                read = {(contact, side) for contact, _ in read for side in (True, False)}
+            for contact, is_front in read:
+                (fronts if is_front else backs)[contact].append(number)
+        #: For each contact, the rungs that have it as a front contact, and as a back contact, in order.
+        self.fronts, self.backs = list(map(tuple, fronts)), list(map(tuple, backs))
+        self.hidden = {number for number, name in enumerate(network.contacts) if is_hidden(name)}
 
-    body = _source(expr, variable)
-    # The numbers are bound as default arguments, which Python reads faster than the cells of a closure.
-    return FunctionType(_code(body, len(slots)), _NO_GLOBALS, None, (values, *slots)), contacts
+    def _add(self, expr: Expr, numbers: Mapping[str, int]) -> set[tuple[int, bool]]:
+        """Returns the feed's contacts, each with whether it is a front one."""
+        slots: dict[int, int] = {}
+        contacts: set[tuple[int, bool]] = set()
+
+        def variable(name: str, is_front: bool) -> str:
+            contacts.add((number := numbers[name], is_front))
+            return f"c{slots.setdefault(number, len(slots))}"
+
+        self._feeds.append((_code(_source(expr, variable), len(slots)), tuple(slots)))
+        return contacts
+
+    def on(self, values: list[bool]) -> list[Feed]:
+        """For each rung, a function that evaluates its feed on `values`."""
+        # The numbers are bound as default arguments, which Python reads faster than the cells of a closure.
+        return [FunctionType(code, _NO_GLOBALS, None, (values, *slots)) for code, slots in self._feeds]
+
+
+_compiled: WeakKeyDictionary[Network, CompiledFeeds] = WeakKeyDictionary()
+
+
+def compiled_feeds(network: Network) -> CompiledFeeds:
+    if network not in _compiled:
+        _compiled[network] = CompiledFeeds(network)
+    return _compiled[network]
 
 
 def compile_sweeps(network: Network) -> list[Sweep]:

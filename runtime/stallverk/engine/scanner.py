@@ -15,11 +15,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from itertools import filterfalse
 
-from stallverk.circuits import COLD, Network, Rung, is_hidden, valid
+from stallverk.circuits import COLD, Network, Rung, valid
 from stallverk.documents.memory import without_collection
 
 from .chatter import ChatterDetector
-from .feeds import Feed, Sweep, compile_feed, compile_sweeps
+from .feeds import Feed, Sweep, compile_sweeps, compiled_feeds
 from .timers import RelayTimers
 
 # A sweep is the quicker once the terminals that changed are read by one rung in this many.
@@ -54,19 +54,10 @@ class Engine:
         self.chattering: list[str] = []
 
         self._timers = RelayTimers(self.values)
+        compiled = compiled_feeds(network)
         self._feeds: list[Feed] = [bool] * first
-        fronts: list[list[int]] = [[] for _ in range(count)]
-        backs: list[list[int]] = [[] for _ in range(count)]
-        for number, rung in enumerate(network.rungs, first):
-            feed, read = compile_feed(rung.feed, numbers, self.values)
-            self._feeds.append(self._timers.delay(number, rung, feed))
-            if rung.pick_delay or rung.drop_delay:  # its state does not tell whether it is fed
-                read = {(contact, side) for contact, _ in read for side in (True, False)}
-            for contact, is_front in read:
-                (fronts if is_front else backs)[contact].append(number)
-        #: For each contact, the rungs that have it as a front contact, and as a back contact, in order.
-        self._fronts, self._backs = list(map(tuple, fronts)), list(map(tuple, backs))
-        self._hidden = {number for number, name in enumerate(network.contacts) if is_hidden(name)}
+        self._feeds += map(self._timers.delay, range(first, count), network.rungs, compiled.on(self.values))
+        self._fronts, self._backs, self._hidden = compiled.fronts, compiled.backs, compiled.hidden
         self._invariants = {
             numbers[contact]: claim.name
             for contact, claim in zip(network.invariant_contacts, network.invariants, strict=True)

@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from stallverk.circuits import Relay, render
+from stallverk.circuits import Element, render
 
 from .kinds import ELEMENT_KINDS, standard_groups
 
@@ -37,9 +37,9 @@ FIRST_VERSION = "0-e388fdfa7a3e"
 _FILES = {str(Path(inspect.getfile(type(kind))).with_name("groups.yaml")) for kind in ELEMENT_KINDS}
 
 
-def is_standard(relay: Relay) -> bool:
+def is_standard(element: Element) -> bool:
     """Whether it comes from a standard group, and not from the user's files."""
-    return relay.place.source.name in _FILES
+    return element.place.source.name in _FILES
 
 
 @cache

@@ -260,10 +260,13 @@ class Runner:
         )
 
 
-def run_in_virtual_time(station: Station, scenario: Scenario) -> float:
+def run_in_virtual_time(
+    station: Station, scenario: Scenario, simulate: Callable[..., Simulation] = Simulation
+) -> float:
     """Run a scenario, and return the seconds that it covered. Raises `ScenarioFailed`."""
     station = with_stated_faults(station, [scenario])
-    simulation = Simulation(station, field=scenario.field, warm=scenario.start == "warm")
+    simulation = simulate(station, field=scenario.field, warm=scenario.start == "warm")
+    simulation.keeps_notices = any(step.expect_notice for step in scenario.steps)
     try:
         for pause in Runner(scenario, simulation, station.network.scan).run():
             simulation.run(pause.duration, pause.until)

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import zip_longest
+from pathlib import Path
 from typing import Protocol
 
+from stallverk.documents import read_source
 from stallverk.station import Station
 
 from .steps import Scenario
+
+#: Beside a generated plan's scenarios, this file lists what they do not test.
+UNTESTED = "not-tested.txt"
 
 _OUTCOMES = {"passed": "Passed", "failure": "FAILED", "error": "NOT JUDGED", "skipped": "NOT RUN"}
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff]")
@@ -40,6 +45,17 @@ class SheetResult(Protocol):
 
     @property
     def text(self) -> str: ...
+
+
+def untested_beside(files: Iterable[Path]) -> list[str]:
+    lists = (folder / UNTESTED for folder in dict.fromkeys(file.parent for file in files))
+    return [
+        line
+        for path in lists
+        if path.is_file()
+        for line in read_source(path).text.splitlines()
+        if line.strip()
+    ]
 
 
 def render_sheet(

@@ -37,6 +37,8 @@ class Simulation:
         self.violations: list[str] = []
         #: The latest messages from relays with a `notice`, such as refusals, and of relays that chatter.
         self.notices: deque[str] = deque(maxlen=_MOST_NOTICES)
+        #: Finding the reasons for refusals can take a third of the time.
+        self.keeps_notices = True
         network = self._network = station.network
         self._notices = Notices(network)
         self._driven = {valid(name): True for name in (*network.inputs, *network.outputs)}
@@ -81,9 +83,10 @@ class Simulation:
         engine = self.engine
         self._read_field()
         changed = engine.scan(self.now)
+        self._after_scan(changed)
         self.now += self._network.scan
         self.violations += [name for name in engine.violated if name not in self.violations]
-        if changed:
+        if changed and self.keeps_notices:
             self.notices += [n.text for n in self._notices.after(changed, engine.is_up) if n.active]
             self.notices += [f"{relay} chatters" for relay in engine.chattering[self._chattering :]]
             self._chattering = len(engine.chattering)
@@ -92,6 +95,9 @@ class Simulation:
                 if (output := self._writes.get(contact)) and self._driven[valid(output)]:
                     self.field.write(output, engine.is_up(output))
         self._is_new = False
+
+    def _after_scan(self, changed: list[int]) -> None:
+        """For a subclass that follows the changes of each scan."""
 
     def _read_field(self) -> None:
         if self.field:
