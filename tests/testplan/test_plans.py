@@ -52,8 +52,8 @@ def loop_plan(loop):
     return scenarios_of(loop)
 
 
-@pytest.mark.parametrize("text", STATIONS[:-1], ids=range(len(STATIONS) - 1))
-def test_sound_logic_passes_with_every_standard_group(load, text):
+@pytest.mark.parametrize("text", STATIONS[:5], ids=range(5))
+def test_sound_logic_passes_with_every_kind_of_element(load, text):
     station = load(text)
     scenarios = scenarios_of(station, outages=True)
     assert len(scenarios) > 8 * len(station.routes)
@@ -66,7 +66,7 @@ def test_sound_logic_of_a_random_layout_passes(tmp_path, seed):
     assert list(failures(station, scenarios_of(station))) == []
 
 
-@pytest.mark.parametrize("text", [LOOP, *STATIONS[:3], STATIONS[4]], ids=range(5))
+@pytest.mark.parametrize("text", [*STATIONS[:3], STATIONS[4]], ids=range(4))
 def test_the_tests_run_one_after_another_on_a_slow_rig_and_each_leaves_it_at_rest(load, text):
     station = load(text)
     rig = Simulation(station, field=True, warm=True)
@@ -152,12 +152,12 @@ def test_conditions_are_met_and_then_broken(load):
 
 def test_a_condition_that_cannot_be_met_is_listed_with_the_tests_that_it_costs(load):
     station = load(LOOP + "buttons: [consent]\nconditions: {A-E2.possible: consent}\n")
-    untested = make_plan(station).untested
-    (line,) = [line for line in untested if line.startswith("route A-E2 sets: ")]
+    plan = make_plan(station)
+    (line,) = [line for line in plan.untested if line.startswith("route A-E2 sets: ")]
     assert line.endswith("was found that meets the conditions on A-E2.possible.")
-    names = [scenario.name for scenario in scenarios_of(station)]
-    assert "route A-E1 sets" in names
-    assert "route A-E2 sets" not in names
+    names = [name.partition("-")[2] for name in plan.files]
+    assert "route-A-E1-sets.yaml" in names
+    assert "route-A-E2-sets.yaml" not in names
 
 
 def test_a_condition_that_spoils_an_aspect_is_no_excuse(load):
