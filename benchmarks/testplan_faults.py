@@ -69,9 +69,10 @@ def main() -> None:
         verdicts = verdicts_of(station, faults, options.timeout)
         if options.verdicts:
             options.verdicts.write_text(json.dumps(verdicts, indent=0))
-    unsafe = [fault for fault in faults if verdicts.get(str(fault), "undecided") not in ("safe", "undecided")]
-    undecided = sum(verdicts.get(str(fault), "undecided") == "undecided" for fault in faults)
-    print(f"{len(faults)} of {total} faults: {len(unsafe)} unsafe, {undecided} undecided", flush=True)
+    verdicts = {str(fault): verdicts.get(str(fault), "undecided") for fault in faults}
+    undecided = [fault for fault in faults if verdicts[str(fault)] == "undecided"]
+    unsafe = [fault for fault in faults if verdicts[str(fault)] not in ("safe", "undecided")]
+    print(f"{len(faults)} of {total} faults: {len(unsafe)} unsafe, {len(undecided)} undecided", flush=True)
 
     began = time.process_time()
     plain = set(make_plan(station).files.values())
@@ -79,7 +80,7 @@ def main() -> None:
     scenarios = load_scenarios(station, [Source(name, text) for name, text in texts.items()])
     # The station's invariants are no part of the plan, and would catch faults for it.
     bare = replace(station, network=replace(station.network, invariants=()))
-    switched, missed = with_fault_switches(bare, unsafe), unsafe
+    switched, missed = with_fault_switches(bare, unsafe + undecided), unsafe + undecided
     for title, is_plain in (("the plan", True), ("with --outages", False)):
         chosen = [s for s in scenarios if (s.place.source.text in plain) == is_plain]
         missed = [
@@ -87,9 +88,10 @@ def main() -> None:
             for fault in missed
             if not any(catches(switched, fault, s) for s in likeliest(fault, station, chosen)[: options.most])
         ]
-        print(f"{title}: {len(unsafe) - len(missed)} of {len(unsafe)} caught", flush=True)
+        for kind, tried in (("unsafe", unsafe), ("undecided", undecided)):
+            print(f"{title}: {len(set(tried) - set(missed))} of {len(tried)} {kind} caught", flush=True)
         for fault in missed:
-            print(f"  missed: {fault}, against '{verdicts[str(fault)]}'", flush=True)
+            print(f"  missed: {fault}: {verdicts[str(fault)]}", flush=True)
     print(f"{time.process_time() - began:.0f} s of CPU after the analysis")
 
 
