@@ -19,17 +19,7 @@ PRIVATE = {
     "client.client:Client": """_activate_with_credentials _policy_ids _server_nonce _start_renew_loop
         _try_resume_persisted_session""",
     "server.address_space:AddressSpace": "_nodes",
-    "server.binary_server_asyncio:BinaryServer": "_make_protocol",
-    "server.binary_server_asyncio:OPCUAProtocol": "_activation_watchdog _buffer _process_one_msg",
-    "server.internal_server:InternalServer": "_external_sessions",
-    "server.internal_session:InternalSession": "_start_timeout_watchdog",
-    "server.internal_subscription:InternalSubscription": "_not_acknowledged_results _subscription_loop _task",
-    "server.monitored_item_service:MonitoredItemService": """_commit_monitored_item _delete_monitored_items
-        _create_data_change_monitored_item _make_monitored_item_common _modify_monitored_item
-        _monitored_datachange _monitored_items _set_monitoring_mode""",
     "server.server:Server": "_policies _setup_server_nodes",
-    "server.uaprocessor:UaProcessor": """_connection _process_message _publish_requests _publish_results_subs
-        _should_close_session_on_transport_loss _transport""",
 }
 OWNED = [(owner, name) for owner, names in PRIVATE.items() for name in names.split()]
 

@@ -3,87 +3,58 @@
 import asyncio
 
 import pytest
-from asyncua import Server, ua
+from asyncua import ua
 from asyncua.common.utils import ServiceError
 
-from stallverk.opcua.session import ServerSession
-from stallverk.opcua.subscriptions import Subscriptions
+from stallverk.opcua.values import encoded
+from support.subscriber import INTERVAL, Connection, Subscriber, values_of
 from support.virtual_time import in_virtual_time
-
-INTERVAL = 0.02
-
-
-class Connection:
-    """One whose client always has a Publish request waiting, as node-opcua has ahead of Republish."""
-
-    def __init__(self):
-        self.published = []
-
-    def get_publish_request(self, _subscription):
-        return object()
-
-    async def forward_publish_response(self, result, _request):
-        self.published.append(result.NotificationMessage)
+from support.wire import result_of
 
 
-def values_of(messages):
-    changes = (item for one in messages for data in one.NotificationData for item in data.MonitoredItems)
-    return [change.Value.Value.Value for change in changes]
+class Client(Subscriber):
+    """It watches one number, and has been sent 0 as message 1.
 
-
-class Subscriber:
-    """A session that watches one number. It has been sent 0 as message 1."""
+    It has Publish requests waiting from the moment it connects, as node-opcua has ahead of Republish.
+    """
 
     def __init__(self, keep_alive_count=100):
-        self._keep_alive_count = keep_alive_count
+        super().__init__()
+        self.subscribe(keep_alive_count, life=1)
 
     async def __aenter__(self):
-        self._server = server = Server().iserver
-        self._node = ua.NodeId("count", 1)
-        attributes = ua.VariableAttributes(Value=ua.Variant(0))
-        item = ua.AddNodesItem(RequestedNewNodeId=self._node, NodeAttributes=attributes)
-        item.NodeClass = ua.NodeClass.Variable
-        assert not list(server.node_mgt_service.try_add_nodes([item], check=False))
-        self.session = ServerSession(server, Subscriptions(server.subscription_service, None))
-        self.session.certificate = None
-        await self.session.create_session(ua.CreateSessionParameters(RequestedSessionTimeout=600_000))
-        first = self.connect()
-        wanted = ua.CreateSubscriptionParameters(1000 * INTERVAL, 1, self._keep_alive_count, 0, True)
-        callbacks = first.forward_publish_response, first.get_publish_request
-        self.number = (await self.session.create_subscription(wanted, *callbacks)).SubscriptionId
-        target = ua.ReadValueId(self._node, ua.AttributeIds.Value)
-        items = [ua.MonitoredItemCreateRequest(target, ua.MonitoringMode.Reporting)]
-        await self.session.create_monitored_items(
-            ua.CreateMonitoredItemsParameters(self.number, ItemsToCreate=items)
-        )
+        await self.monitor()
+        self.publish(10)
         await asyncio.sleep(2 * INTERVAL)
-        assert values_of(first.published) == [0]
+        assert values_of(self.connection.published) == [0]
         return self
 
     async def __aexit__(self, *_):
-        await self.session.close_session(delete_subs=True)
+        self.session.close(delete_subscriptions=True)
 
-    def connect(self, connection=None):
-        self.session.processor = connection = connection or Connection()
-        self.session.activate(None)
-        return connection
+    def reconnect(self, connection=None):
+        self.connect(connection)
+        self.publish(5)
+        return self.connection
 
     async def change(self, value):
         """Change the number, and let the subscription have its turns."""
-        await self._server.aspace.write_attribute_value(
-            self._node, ua.AttributeIds.Value, ua.DataValue(value)
-        )
+        await self.show(value)
         await asyncio.sleep(3 * INTERVAL)
 
-    async def republished(self, first, round_trip=0):
+    async def republished(self, first, round_trip=0, end=ua.StatusCodes.BadMessageNotAvailable):
         messages = []
         try:
             while True:
                 await asyncio.sleep(round_trip)
-                wanted = ua.RepublishParameters(self.number, first + len(messages))
-                messages.append(self.session.republish(wanted))
+                kept = self.session.publisher.republish(
+                    ua.RepublishParameters(self.number, first + len(messages))
+                )
+                messages.append(
+                    result_of(encoded(ua.RepublishResponse(NotificationMessage=kept))).NotificationMessage
+                )
         except ServiceError as error:
-            if error.code != ua.StatusCodes.BadMessageNotAvailable:
+            if error.code != end:
                 raise
         return messages
 
@@ -91,10 +62,10 @@ class Subscriber:
 @pytest.mark.parametrize(("lost", "round_trip"), [(0, 0), (2, 0), (5, 0.4)])
 @in_virtual_time
 async def test_publish_requests_ahead_of_republish_neither_double_nor_overtake(lost, round_trip):
-    async with Subscriber() as client:
+    async with Client() as client:
         for value in range(1, lost + 1):
             await client.change(value)
-        second = client.connect()
+        second = client.reconnect()
         await client.change(lost + 1)
         again = await client.republished(2, round_trip)
         assert (values_of(again), second.published) == (list(range(1, lost + 1)), [])
@@ -108,8 +79,8 @@ async def test_publish_requests_ahead_of_republish_neither_double_nor_overtake(l
 async def test_a_client_that_never_asks_waits_a_keep_alive_period_and_at_most_a_second(
     keep_alive_count, wait
 ):
-    async with Subscriber(keep_alive_count) as client:
-        second = client.connect()
+    async with Client(keep_alive_count) as client:
+        second = client.reconnect()
         await asyncio.gather(client.change(1), asyncio.sleep(wait - INTERVAL))
         assert second.published == []
         await asyncio.sleep(2 * INTERVAL)
@@ -118,19 +89,42 @@ async def test_a_client_that_never_asks_waits_a_keep_alive_period_and_at_most_a_
 
 @in_virtual_time
 async def test_a_new_log_in_on_the_same_connection_holds_nothing_back():
-    async with Subscriber() as client:
-        same = client.connect(client.session.processor)
+    async with Client() as client:
+        same = client.reconnect(client.connection)
         await client.change(1)
         assert values_of(same.published) == [0, 1]
 
 
 @in_virtual_time
 async def test_a_second_cut_during_the_wait_begins_it_anew():
-    async with Subscriber() as client:
-        second = client.connect()
+    async with Client() as client:
+        second = client.reconnect()
         await asyncio.sleep(0.99)
-        third = client.connect()
+        third = client.reconnect()
         await client.change(1)
         assert await client.republished(2) == []
         await asyncio.sleep(INTERVAL / 2)
         assert (second.published, values_of(third.published)) == ([], [1])
+
+
+@in_virtual_time
+async def test_a_missed_message_that_is_too_large_now_is_made_up_for():
+    async with Client() as client:
+        await client.show(*range(1, 51))
+        await asyncio.sleep(2 * INTERVAL)
+        second = client.reconnect(Connection(room=512))
+        assert await client.republished(2, end=ua.StatusCodes.BadResponseTooLarge) == []
+        await asyncio.sleep(INTERVAL / 2)
+        assert values_of(second.published) == [50]
+
+
+@in_virtual_time
+async def test_a_missed_message_that_is_no_longer_kept_is_made_up_for():
+    async with Client() as client:
+        for value in range(1, 103):
+            client.publish()
+            await client.change(value)
+        second = client.reconnect()
+        assert await client.republished(2) == []
+        await asyncio.sleep(INTERVAL / 2)
+        assert values_of(second.published) == [102]

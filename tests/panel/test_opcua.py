@@ -72,7 +72,7 @@ async def test_a_press_clears_the_signal_and_springs_back(rig, panel):
     await panel["Buttons/Ag"].write_value(True)
     await panel.shows("Relays/HA", True)
     await eventually(lambda: rig.near.coils[HA] and seen == [False, True, False])
-    data = await panel["Buttons/Ag"].read_data_value()
+    data = (await panel.read_stamped("Buttons/Ag"))[0]
     assert before + 0.99 <= data.SourceTimestamp.timestamp() <= data.ServerTimestamp.timestamp()
     assert rig.running.wait_for("command")["by"].startswith("anonymous (OPC UA, 127.0.0.1:")
 
@@ -164,9 +164,9 @@ async def test_nothing_but_controls_can_be_changed(rig, user):
             await panel["Buttons/Ag"].write_attribute(ua.AttributeIds.AccessLevel, access)
         with pytest.raises(ua.uaerrors.BadNotWritable):
             await panel.client.nodes.namespace_array.write_value(["x"])
-        with pytest.raises(ua.uaerrors.BadUserAccessDenied):
+        with pytest.raises(ua.uaerrors.BadServiceUnsupported):
             await panel["Relays"].add_variable(panel.namespace, "extra", True)
-        with pytest.raises(ua.uaerrors.BadUserAccessDenied):
+        with pytest.raises(ua.uaerrors.BadServiceUnsupported):
             await panel.client.delete_nodes([panel["Relays/HA"]])
 
 

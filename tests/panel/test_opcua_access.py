@@ -1,6 +1,7 @@
 """The OPC UA server as it is on a network: with accounts, encryption and a trust list."""
 
 import asyncio
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -125,7 +126,7 @@ async def test_roles_hold_for_writes_methods_alarms_and_node_management(yard, us
             hmi["Signals/A"].add_reference(hmi["Signals/W"], ua.ObjectIds.Organizes),
             hmi["Signals"].delete_reference(hmi["Signals/A"], ua.ObjectIds.Organizes),
         ):
-            assert await status_of(request) == CODES.BadUserAccessDenied
+            assert await status_of(request) == CODES.BadServiceUnsupported
     if operating == CODES.Good:
         await eventually(lambda: any(c["by"].startswith(f"{user} (") for c in yard.running.logged("command")))
 
@@ -141,6 +142,25 @@ async def test_a_session_follows_its_account(yard, accounts):
         assert await status_of(hmi.read("Signals/A/Blocked")) == CODES.BadUserAccessDenied
     with pytest.raises(ERRORS.BadIdentityTokenRejected):
         await yard.hmi().__aenter__()
+
+
+async def test_anonymous_is_advertised_only_while_it_is_let_in(yard, accounts):
+    for role, offered in ((None, {"UserName"}), (Role.VIEWER, {"UserName", "Anonymous"})):
+        accounts(anonymous=role)
+        endpoints = await Hmi(yard.url).client.connect_and_get_server_endpoints()
+        assert {way.TokenType.name for one in endpoints for way in one.UserIdentityTokens} == offered
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "error"),
+    [("ClientNonce", bytes(31), "BadNonceInvalid"), ("ClientCertificate", b"0", "BadSecurityChecksFailed")],
+)
+async def test_a_session_needs_a_nonce_and_the_certificate_of_its_channel(yard, name, value, error):
+    hmi = yard.hmi()
+    create = hmi.client.uaclient.create_session
+    hmi.client.uaclient.create_session = lambda wanted: create(replace(wanted, **{name: value}))
+    with pytest.raises(getattr(ERRORS, error)):
+        await hmi.__aenter__()
 
 
 async def test_a_session_ends_with_the_trust_in_its_certificate(yard):

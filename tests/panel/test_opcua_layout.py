@@ -306,7 +306,7 @@ async def test_every_value_is_bad_while_the_executor_is_silent_and_an_overrun_fo
     yard.running.process.send_signal(signal.SIGSTOP)
     try:
         await hmi.shows("Signals/A/Aspect", ua.StatusCode(CODES.BadNoCommunication))
-        values = await hmi.client.read_attributes([hmi[path] for path in paths])
+        values = await hmi.read_stamped(*paths)
     finally:
         yard.running.process.send_signal(signal.SIGCONT)
     assert [

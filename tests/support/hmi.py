@@ -92,6 +92,11 @@ class Hmi:
     async def read(self, *paths):
         return await self.client.read_values([self[path] for path in paths])
 
+    async def read_stamped(self, *paths):
+        """DataValues with both timestamps."""
+        items = [ua.ReadValueId(self[path].nodeid, ua.AttributeIds.Value) for path in paths]
+        return await self.client.uaclient.read(ua.ReadParameters(0, ua.TimestampsToReturn.Both, items))
+
     async def shows(self, path, wanted):
         """Wait for a value of Good quality, or for a status code."""
 

@@ -1,46 +1,57 @@
 """The hardened server, which the panel and the links both build on.
 
-asyncua brings the wire format, the cryptography and the standard's nodes. But it opens an unsecured channel
-even if none is offered, checks no certificate, hands any session to anyone, and waits for a chunk of any
-size. So every request is admitted in `connection`, and what a client can cost is bounded.
+asyncua brings the encoding, the cryptography and the standard's nodes. Its own services check no
+certificate, hand any session to anyone and pass over many parameters, so none of them faces a client. A
+request goes from `connection` through `services` to its session, and what a client can cost is bounded.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import asyncio
 
 from asyncua import ua
-from asyncua.server.binary_server_asyncio import BinaryServer
 from asyncua.server.server import Server
 
-from .connection import ClientConnection, ServerRules
-
-
-class _TcpServer(BinaryServer):
-    make_connection: Callable[[], ClientConnection]
-
-    def _make_protocol(self) -> ClientConnection:
-        return self.make_connection()
+from .channel import Channel
+from .connection import ClientConnection
+from .rules import ServerRules
+from .server_nodes import complete_server_object
+from .services import Dispatcher
+from .sessions import Sessions
 
 
 class HardenedServer(Server):
-    """Call `init`, add the nodes, and then `secure` and `listen`."""
+    """Call `init`, and then `secure` and `listen`."""
+
+    _listener: asyncio.Server | None = None
 
     async def secure(self, rules: ServerRules, policies: list[ua.SecurityPolicyType]) -> None:
         self._rules, internal = rules, self.iserver
+        self._sessions = Sessions(rules, internal)
+        self._clients: list[ClientConnection] = []
         if identity := rules.identity:
             internal.certificate, internal.private_key = identity.certificate, identity.key
         self.set_security_policy(policies)
         await self._setup_server_nodes()
-        internal.max_connections, internal.max_unacked_messages_per_subscription = rules.most_clients, 100
-        self.limits.max_message_size = rules.largest_request
+        profiles = {uri for e in internal.endpoints for uri in (e.TransportProfileUri, e.SecurityPolicyUri)}
+        complete_server_object(internal.aspace, sorted(map(str, profiles)), rules.largest_request)
 
     async def listen(self, host: str, port: int) -> None:
         """Raises `OSError`, and may then be called again."""
-        if self.bserver is None:
-            self.bserver = tcp = _TcpServer(self.iserver, host, port, self.limits)
-            tcp.make_connection = lambda: ClientConnection(
-                self._rules, self.iserver, self._policies, tcp.clients, tcp.closing_tasks, self.limits
-            )
+        rules, dispatcher = self._rules, Dispatcher(self._rules, self._sessions)
+
+        def connect() -> ClientConnection:
+            channel = Channel(self.iserver, self._policies, rules.largest_request)
+            return ClientConnection(rules, channel, self._clients, dispatcher.serve)
+
+        if self.iserver.time_task is None:
             await self.iserver.start()
-        await self.bserver.start()
+        self._listener = await asyncio.get_running_loop().create_server(connect, host, port)
+
+    async def stop(self) -> None:
+        if self._listener:
+            self._listener.close()
+            for client in list(self._clients):
+                client.close()
+            self._sessions.close_all()
+        await super().stop()

@@ -1,219 +1,106 @@
-"""One client's session on a server: reading, browsing in pages, and its own subscriptions."""
+"""One client's session on a server. It outlives its connection until it times out."""
 
 from __future__ import annotations
 
-import asyncio
 import secrets
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from typing import Any, Generic, TypeVar
+import time
+from datetime import UTC, datetime
+from itertools import count
+from typing import Any
 
 from asyncua import ua
 from asyncua.common.utils import ServiceError, create_nonce
-from asyncua.crypto.permission_rules import User, UserRole
-from asyncua.server.internal_server import InternalServer
-from asyncua.server.internal_session import InternalSession, SessionState
-from asyncua.server.internal_subscription import InternalSubscription
 from asyncua.ua.status_codes import StatusCodes
 
-from .address_space import family
-from .subscriptions import Subscriptions, items_of
+from .browsing import Browser
+from .connection import ClientConnection
+from .publishing import Publisher
+from .reading import check_encoding, index_range, stamped, within
+from .subscriptions import Subscriptions
 from .values import in_turns, status
 
-T = TypeVar("T")
-
-#: What the server's OperationLimits say.
-MOST_OPERATIONS = 10_000
-MOST_CONTINUATIONS = 100
-_MOST_REFERENCES = 5_000
+#: After this many seconds without a request, a session may have to make room. A peer that has lost its power
+#: leaves its connection open.
+_SILENCE = 60.0
+_numbers = count(1)
 
 
-class Continuations(Generic[T]):
-    """Where paged answers go on. The oldest make room."""
-
-    def __init__(self) -> None:
-        self._kept: dict[bytes, T] = {}
-
-    def keep(self, rest: T) -> Any:
-        if len(self._kept) >= MOST_CONTINUATIONS:
-            del self._kept[next(iter(self._kept))]
-        point = secrets.token_bytes(16)
-        self._kept[point] = rest
-        return point
-
-    def take(self, point: bytes | None) -> T | None:
-        return self._kept.pop(point or b"", None)
-
-
-def within_limit(operations: Sequence[T] | None) -> Sequence[T]:
-    if len(operations or ()) > MOST_OPERATIONS:
-        raise ServiceError(StatusCodes.BadTooManyOperations)
-    return operations or ()
-
-
-class ServerSession(InternalSession):
-    """A session. Node management is left to asyncua, which allows it to its admin role alone."""
+class ServerSession:
+    """It can read, browse and subscribe. A subclass adds `write`, `call` and `history_read`."""
 
     #: Its present connection, and the certificate with which it was created.
-    processor: Any
-    certificate: bytes | None
+    connection: ClientConnection
+    certificate: bytes | None = None
+    #: Who it belongs to, as the server's rules have it. None is anonymous.
+    user_login: Any = None
+    is_activated = False
+    #: In bytes, as the client has asked. 0 is no limit.
+    largest_response = 0
 
-    def __init__(self, server: InternalServer, subscriptions: Subscriptions) -> None:
-        super().__init__(server, server.aspace, server.subscription_service, "", User(UserRole.User))
-        # asyncua's tokens count up, so that anyone could take a session over.
-        self.auth_token = ua.NodeId(ua.ByteString(secrets.token_bytes(32)), ua.Int16(1))
-        self.session_id = ua.NodeId(self.session_id.Identifier, ua.Int16(1))
-        self.external = True
-        server.register_external_session(self)
-        #: Who it belongs to, as the server's rules have it. None is anonymous.
-        self.user_login: Any = None
-        self._subscriptions = subscriptions
-        self._browses: Continuations[tuple[list[ua.ReferenceDescription], int]] = Continuations()
+    def __init__(self, subscriptions: Subscriptions) -> None:
+        self.session_id = ua.NodeId(ua.Int32(next(_numbers)), ua.Int16(1))
+        self.token = ua.NodeId(ua.ByteString(secrets.token_bytes(32)), ua.Int16(1))
+        self.nonce = create_nonce(32)
+        self.asked = time.monotonic()
+        self.subscriptions = subscriptions
+        self.browser = Browser(subscriptions.space)
+        self.publisher = Publisher(self)
 
-    def activate(self, user_login: object) -> ua.ActivateSessionResult:
-        self.user_login, self.state, self.nonce = user_login, SessionState.Activated, create_nonce(32)
-        self.touch()
-        self._start_timeout_watchdog()
-        for subscription in self._subscriptions.of_session(self.session_id):
-            if subscription.pub_request_callback != self.processor.get_publish_request:
-                self._subscriptions.hold(subscription)  # it comes from another connection
-            self._adopt(subscription)
-        return ua.ActivateSessionResult(ua.ByteString(self.nonce))
+    @property
+    def room(self) -> int:
+        """The size that a response may have."""
+        return min(self.largest_response or 2**32, self.connection.channel.largest_response)
+
+    @property
+    def seems_dead(self) -> bool:
+        return not self.connection.is_open or time.monotonic() - self.asked > _SILENCE
+
+    def activate(self, connection: ClientConnection, user_login: object) -> None:
+        if connection is not self.connection:
+            self.connection.sessions.discard(self)
+            self.publisher.hold()
+        connection.sessions.add(self)
+        self.connection, self.user_login, self.is_activated = connection, user_login, True
+        self.nonce, self.asked = create_nonce(32), time.monotonic()
+        for subscription in self.publisher.subscriptions.values():
+            subscription.owner = user_login, self.certificate
+
+    def close(self, delete_subscriptions: bool) -> None:
+        """Subscriptions that are not deleted can be transferred until their lifetime ends."""
+        self.connection.sessions.discard(self)
+        self.publisher.fail_requests(StatusCodes.BadSessionClosed)
+        for subscription in list(self.publisher.subscriptions.values()):
+            if delete_subscriptions:
+                subscription.delete()
+            else:
+                self.publisher.remove(subscription)
 
     def is_still_admitted(self) -> bool:
         """Whether its user may go on. It is asked before every request and notification."""
         return True
 
     async def read(self, params: ua.ReadParameters) -> list[ua.DataValue]:
-        return [self.read_one(item) async for item in in_turns(within_limit(params.NodesToRead))]
+        """Every value is the present one, so any age is met."""
+        if not params.MaxAge >= 0:
+            raise ServiceError(StatusCodes.BadMaxAgeInvalid)
+        results = []
+        async for item in in_turns(params.NodesToRead):
+            try:
+                value = within(self.read_checked(item), index_range(item.IndexRange))
+                now = datetime.now(UTC)
+                results.append(stamped(value, params.TimestampsToReturn, item.AttributeId, now))
+            except ServiceError as error:
+                results.append(ua.DataValue(StatusCode=status(error.code)))
+        return results
+
+    def read_checked(self, item: ua.ReadValueId) -> ua.DataValue:
+        """The whole attribute. Raises `ServiceError` if it can never be had as asked for."""
+        value: Any = self.read_one(item)
+        if value.StatusCode.value in (StatusCodes.BadNodeIdUnknown, StatusCodes.BadAttributeIdInvalid):
+            raise ServiceError(value.StatusCode.value)
+        check_encoding(item.DataEncoding, item.AttributeId, value.Value)
+        return value  # type: ignore[no-any-return]
 
     def read_one(self, item: ua.ReadValueId) -> ua.DataValue:
         attribute: Any = item.AttributeId
-        return self.aspace.read_attribute_value(item.NodeId, attribute)
-
-    # Browsing, in pages.
-
-    async def browse(self, params: ua.BrowseParameters) -> list[ua.BrowseResult]:
-        most = min(params.RequestedMaxReferencesPerNode or _MOST_REFERENCES, _MOST_REFERENCES)
-        results = []
-        for wanted in within_limit(params.NodesToBrowse):
-            results.append(self._browse(wanted, most))
-            await asyncio.sleep(0)
-        return results
-
-    def _browse(self, wanted: ua.BrowseDescription, most: int) -> ua.BrowseResult:
-        if wanted.NodeId not in self.aspace:
-            return ua.BrowseResult(status(StatusCodes.BadNodeIdUnknown))
-        kind, way = wanted.ReferenceTypeId, wanted.BrowseDirection
-        kinds = family(self.aspace, kind) if wanted.IncludeSubtypes else {kind}
-        is_any_kind = kind.is_null()
-        found = [
-            reference
-            for reference in self.aspace[wanted.NodeId].references
-            if (way == ua.BrowseDirection.Both or reference.IsForward == (way == ua.BrowseDirection.Forward))
-            and (is_any_kind or reference.ReferenceTypeId in kinds)
-            and (not wanted.NodeClassMask or wanted.NodeClassMask & reference.NodeClass)
-        ]
-        return self._page(found, most)
-
-    def _page(self, references: list[ua.ReferenceDescription], most: int) -> ua.BrowseResult:
-        result = ua.BrowseResult(References=references[:most])
-        if len(references) > most:
-            result.ContinuationPoint = self._browses.keep((references[most:], most))
-        return result
-
-    async def browse_next(self, parameters: ua.BrowseNextParameters) -> list[ua.BrowseResult]:
-        results = []
-        for point in within_limit(parameters.ContinuationPoints):
-            if (rest := self._browses.take(point)) is None:
-                results.append(ua.BrowseResult(status(StatusCodes.BadContinuationPointInvalid)))
-            else:
-                results.append(
-                    ua.BrowseResult() if parameters.ReleaseContinuationPoints else self._page(*rest)
-                )
-        return results
-
-    async def translate_browsepaths_to_nodeids(self, params: list[ua.BrowsePath]) -> list[Any]:
-        translate = self.iserver.view_service.translate_browsepaths_to_nodeids
-        empty = ua.BrowsePathResult(status(StatusCodes.BadNothingToDo))
-        paths = in_turns(within_limit(params))
-        return [translate([path])[0] if path.RelativePath.Elements else empty async for path in paths]
-
-    # Subscriptions. asyncua lets any session change any of them.
-
-    def owns(self, number: int) -> bool:
-        subscription = self._subscriptions[number]
-        return subscription is not None and subscription.session_id == self.session_id
-
-    def own(self, number: int) -> InternalSubscription:
-        if not self.owns(number):
-            raise ServiceError(StatusCodes.BadSubscriptionIdInvalid)
-        return self.subscription_service.subscriptions[number]
-
-    def _only_own(self, numbers: Iterable[int] | None) -> list[Any]:
-        """No subscription has the number 0."""
-        return [number if self.owns(number) else 0 for number in numbers or ()]
-
-    def _adopt(self, subscription: InternalSubscription) -> None:
-        subscription.session_id = self.session_id
-        subscription.pub_result_callback = self.processor.forward_publish_response
-        subscription.pub_request_callback = self.processor.get_publish_request
-        self._subscriptions.owners[subscription] = self.user_login, self.certificate
-
-    def revise_subscription(self, params: ua.ModifySubscriptionParameters) -> ua.ModifySubscriptionResult:
-        return self._subscriptions.modify(self.own(params.SubscriptionId), params)
-
-    async def create_subscription(self, params: Any, callback: Any, request_callback: Any = None) -> Any:
-        result = await self._subscriptions.create(params, self.session_id, callback, request_callback)
-        self._adopt(self.own(result.SubscriptionId))
-        return result
-
-    async def transfer_subscriptions(self, params: Any, callback: Any) -> list[ua.TransferResult]:  # type: ignore[override]
-        """Take over subscriptions of the same account or, if anonymous, of the same certificate."""
-        results = []
-        for number in within_limit(params.SubscriptionIds):
-            if (subscription := self._subscriptions[number]) is None:
-                results.append(ua.TransferResult(status(StatusCodes.BadSubscriptionIdInvalid)))
-                continue
-            login, certificate = self._subscriptions.owners[subscription]
-            if login != self.user_login or not (login or (certificate and certificate == self.certificate)):
-                results.append(ua.TransferResult(status(StatusCodes.BadUserAccessDenied)))
-                continue
-            self._adopt(subscription)
-            if params.SendInitialValues:
-                await items_of(subscription).resend()
-            waiting: list[Any] = sorted(subscription._not_acknowledged_results)
-            results.append(ua.TransferResult(AvailableSequenceNumbers=waiting))
-        return results
-
-    async def delete_subscriptions(self, ids: list[int]) -> list[ua.StatusCode]:
-        return await super().delete_subscriptions(self._only_own(ids))
-
-    async def set_publishing_mode(self, params: ua.SetPublishingModeParameters) -> list[ua.StatusCode]:
-        params.SubscriptionIds = self._only_own(params.SubscriptionIds)
-        return await super().set_publishing_mode(params)
-
-    def publish(self, acks: Iterable[Any] | None = None) -> tuple[int, list[ua.StatusCode]]:
-        if not (count := len(self._subscriptions.of_session(self.session_id))):
-            raise ServiceError(StatusCodes.BadNoSubscription)
-        own = [ack if self.owns(ack.SubscriptionId) else replace(ack, SubscriptionId=0) for ack in acks or ()]
-        return count, super().publish(own)[1]
-
-    def republish(self, params: ua.RepublishParameters) -> ua.NotificationMessage:
-        return self._subscriptions.republish(self.own(params.SubscriptionId), params.RetransmitSequenceNumber)
-
-    async def create_monitored_items(self, params: ua.CreateMonitoredItemsParameters) -> list[Any]:
-        within_limit(params.ItemsToCreate)
-        return await items_of(self.own(params.SubscriptionId)).create_monitored_items(params)
-
-    async def modify_monitored_items(self, params: ua.ModifyMonitoredItemsParameters) -> list[Any]:
-        self.own(params.SubscriptionId)
-        return await super().modify_monitored_items(params)
-
-    async def set_monitoring_mode(self, params: ua.SetMonitoringModeParameters) -> list[ua.StatusCode]:
-        self.own(params.SubscriptionId)
-        return await super().set_monitoring_mode(params)
-
-    async def delete_monitored_items(self, params: ua.DeleteMonitoredItemsParameters) -> list[ua.StatusCode]:
-        self.own(params.SubscriptionId)
-        return await super().delete_monitored_items(params)
+        return self.subscriptions.space.read_attribute_value(item.NodeId, attribute)

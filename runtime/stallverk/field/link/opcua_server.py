@@ -8,14 +8,13 @@ from typing import Any, NoReturn
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 from asyncua.crypto.security_policies import SECURITY_POLICY_TYPE_MAP
-from asyncua.server.internal_server import InternalServer
+from asyncua.server.address_space import AddressSpace
 from asyncua.ua.attribute_ids import AttributeIds
-from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
 from stallverk.opcua.client import Credentials
-from stallverk.opcua.connection import SecureChannel, ServerRules
 from stallverk.opcua.login import Login
+from stallverk.opcua.rules import SecureChannel, ServerRules
 from stallverk.opcua.server import HardenedServer
 from stallverk.opcua.session import ServerSession
 from stallverk.opcua.subscriptions import Subscriptions
@@ -37,12 +36,10 @@ class _NeighbourRules(ServerRules):
     largest_request = 65_535
     most_unsent = 1 << 20
     most_clients, is_for_one_peer = MOST_CLIENTS, True
-    services = tuple(
-        getattr(ObjectIds, f"{name}Request_Encoding_DefaultBinary")
-        for name in ("Read", "Browse", "TranslateBrowsePathsToNodeIds")
-    )
+    services = ("Read", "Browse", "BrowseNext", "TranslateBrowsePathsToNodeIds")
 
-    def __init__(self, credentials: Credentials | None) -> None:
+    def __init__(self, credentials: Credentials | None, space: AddressSpace) -> None:
+        self._subscriptions = Subscriptions(space, _unsupported)
         self._credentials, self.identity = credentials, credentials.ours if credentials else None
 
     def admit_channel(self, channel: SecureChannel, claimed_uri: str | None = None) -> None:
@@ -55,8 +52,8 @@ class _NeighbourRules(ServerRules):
     async def log_in(self, token: Any, nonce: bytes, address: str) -> None:
         return None
 
-    def make_session(self, server: InternalServer) -> ServerSession:
-        return ServerSession(server, Subscriptions(server.subscription_service, _unsupported))
+    def make_session(self) -> ServerSession:
+        return ServerSession(self._subscriptions)
 
 
 class FrameServer:
@@ -93,7 +90,7 @@ class FrameServer:
                     kind for kind, parts in SECURITY_POLICY_TYPE_MAP.items() if tuple(parts[:2]) == wanted
                 ]
             await self._server.set_application_uri((shown and shown.uri) or "urn:stallverk:link-server")
-            await self._server.secure(_NeighbourRules(shown), kinds)
+            await self._server.secure(_NeighbourRules(shown, self._server.iserver.aspace), kinds)
             self._is_secured = True
         if not self._is_listening:
             await self._server.listen(self._host, self._port)

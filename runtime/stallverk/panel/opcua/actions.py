@@ -19,7 +19,8 @@ from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.status_codes import StatusCodes
 
 from stallverk.documents import suggest
-from stallverk.opcua.subscriptions import Subscriptions, items_of
+from stallverk.opcua.reading import index_range
+from stallverk.opcua.subscriptions import Subscriptions
 from stallverk.opcua.values import status
 from stallverk.panel.access import Role
 from stallverk.panel.alarms import AlarmList
@@ -41,6 +42,7 @@ _STANDARD = {
     Ids.ConditionType_ConditionRefresh: (Ids.UInt32,),
     Ids.ConditionType_ConditionRefresh2: (Ids.UInt32, Ids.UInt32),
     Ids.Server_ResendData: (Ids.UInt32,),
+    Ids.Server_GetMonitoredItems: (Ids.UInt32,),
     Ids.ConditionType_AddComment: (Ids.ByteString, Ids.LocalizedText),
     Ids.AcknowledgeableConditionType_Acknowledge: (Ids.ByteString, Ids.LocalizedText),
 }
@@ -101,6 +103,8 @@ class Actions:
     async def _write(self, item: ua.WriteValue, caller: Caller) -> int:
         if item.NodeId not in self._space.standard:
             return StatusCodes.BadNodeIdUnknown
+        if item.AttributeId not in self._space.standard[item.NodeId].attributes:
+            return StatusCodes.BadAttributeIdInvalid
         node = self._space.find(item.NodeId)
         if not (node and node.action and node.source) or item.AttributeId != AttributeIds.Value:
             return StatusCodes.BadNotWritable
@@ -109,7 +113,7 @@ class Actions:
         value = None if item.Value.Value is None else item.Value.Value.Value
         if type(value) is not (int if action.kind == "force" else bool):
             return StatusCodes.BadTypeMismatch
-        if item.IndexRange or (quality is not None and not quality.is_good()):
+        if index_range(item.IndexRange) or (quality is not None and not quality.is_good()):
             return StatusCodes.BadWriteNotSupported
         if command := self._emergency_command(action):
             if not caller.held.rises(node.path, bool(value)):
@@ -166,23 +170,15 @@ class Actions:
 
     async def call(self, request: ua.CallMethodRequest, caller: Caller) -> ua.CallMethodResult:
         try:
-            outcome = await self._call(request, caller)
+            return ua.CallMethodResult(OutputArguments=await self._call(request, caller))
         except _WrongTypes as error:
             return ua.CallMethodResult(status(StatusCodes.BadInvalidArgument), list(error.args))
         except (ServiceError, NoExecutor, TooManyCommands) as error:
             return ua.CallMethodResult(_status_of(error))
-        result = ua.CallMethodResult(
-            InputArgumentResults=[ua.StatusCode() for _ in request.InputArguments or ()]
-        )
-        if outcome:
-            code = COMMAND_RESULT.words.index(outcome.result)
-            result.OutputArguments = [variant(code, Ids.Int32), variant(outcome.reason, Ids.String)]
-        return result
 
-    async def _call(self, request: ua.CallMethodRequest, caller: Caller) -> CommandOutcome | None:
+    async def _call(self, request: ua.CallMethodRequest, caller: Caller) -> list[ua.Variant]:
         if isinstance(number := ref_of(request.MethodId), int) and number in _STANDARD:
-            await self._call_standard(number, request, caller)
-            return None
+            return await self._call_standard(number, request, caller)
         if request.ObjectId not in self._space.standard:
             raise ServiceError(StatusCodes.BadNodeIdUnknown)
         nodes = self._space.model.nodes
@@ -194,9 +190,14 @@ class Actions:
         caller.need(method.action.role)
         declared = nodes.get(f"{method.path}/InputArguments")
         kinds = [argument.data_type for argument in declared.value] if declared else []
-        return await self._act(method.action, _arguments(request, kinds), caller)
+        if not (outcome := await self._act(method.action, _arguments(request, kinds), caller)):
+            return []
+        code = COMMAND_RESULT.words.index(outcome.result)
+        return [variant(code, Ids.Int32), variant(outcome.reason, Ids.String)]
 
-    async def _call_standard(self, method: int, request: ua.CallMethodRequest, caller: Caller) -> None:
+    async def _call_standard(
+        self, method: int, request: ua.CallMethodRequest, caller: Caller
+    ) -> list[ua.Variant]:
         if _STANDARD[method][0] == Ids.ByteString:
             caller.need(Role.OPERATOR)
             event, comment = _arguments(request, _STANDARD[method])
@@ -204,20 +205,27 @@ class Actions:
             condition, words = ref_of(request.ObjectId), comment.Text or ""
             if code := await self._conditions.answer(condition, event or b"", words, caller.who, acknowledge):
                 raise ServiceError(code)
-            return
+            return []
+        if request.ObjectId not in self._space.standard:
+            raise ServiceError(StatusCodes.BadNodeIdUnknown)
+        is_refresh = method not in (Ids.Server_ResendData, Ids.Server_GetMonitoredItems)
+        if ref_of(request.ObjectId) not in (Ids.Server, Ids.ConditionType if is_refresh else Ids.Server):
+            raise ServiceError(StatusCodes.BadMethodInvalid)
         number, *only = _arguments(request, _STANDARD[method])
         if (subscription := self._subscriptions[number]) is None:
             raise ServiceError(StatusCodes.BadSubscriptionIdInvalid)
-        if subscription.session_id != caller.session:
+        if not subscription.publisher or subscription.publisher.session.session_id != caller.session:
             raise ServiceError(StatusCodes.BadUserAccessDenied)
-        items = items_of(subscription)
-        if only and only[0] not in items.event_filters:
+        if only and only[0] not in subscription.event_items:
             raise ServiceError(StatusCodes.BadMonitoredItemIdInvalid)
-        await (
-            items.resend()
-            if method == Ids.Server_ResendData
-            else items.tell(self._conditions.refresh(), *only)
-        )
+        if method == Ids.Server_GetMonitoredItems:
+            handles = [item.handle for item in subscription.items.values()]
+            return [variant(list(subscription.items), Ids.UInt32), variant(handles, Ids.UInt32)]
+        if is_refresh:
+            subscription.tell(self._conditions.refresh(), *only)
+        else:
+            subscription.resend()
+        return []
 
     async def _act(self, action: Action, arguments: list[Any], caller: Caller) -> CommandOutcome | None:
         who = caller.who

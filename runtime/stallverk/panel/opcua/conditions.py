@@ -23,8 +23,8 @@ from stallverk.panel.mirror import Mirror, Topic
 from stallverk.signalling import STATION
 
 from .declarations import ALARM_EVENT, COMMANDED_KINDS, MESSAGE_EVENT, RELAY_ALARMS, RUNTIME_ALARMS
-from .events import Event, base_fields
-from .model import NodeModel, Ref
+from .events import Event, base_fields, marker
+from .model import NodeModel
 from .space import node_id
 
 _PREFIX = "Conditions/"
@@ -110,10 +110,10 @@ class Conditions:
 
     async def _message(self, when: float, level: str, kind: str, text: str, source: str) -> None:
         event = message_event(self._model, secrets.token_bytes(16), when, level, kind, text, source)
-        await self._subscriptions.tell(event)
+        self._subscriptions.tell(event)
 
     async def alarm_changed(self, entry: AlarmEntry) -> None:
-        await self._subscriptions.tell(self._note(entry))
+        self._subscriptions.tell(self._note(entry))
 
     def _note(self, entry: AlarmEntry) -> Event:
         since, start, _ = self._listed.pop(entry.alarm.key, (None, b"", None))
@@ -125,11 +125,6 @@ class Conditions:
 
     def refresh(self) -> list[Event]:
         """What a client gets when it asks for the alarms as they stand."""
-
-        def marker(kind: Ref) -> Event:
-            fields = base_fields(secrets.token_bytes(16), kind, Ids.Server, "Server", time.time(), "", 1)
-            return Event(fields, is_marker=True)
-
         events = [event for _, _, event in self._listed.values()]
         return [marker(Ids.RefreshStartEventType), *events, marker(Ids.RefreshEndEventType)]
 

@@ -13,20 +13,23 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 import structlog
 from asyncua import ua
 from asyncua.common.utils import ServiceError
+from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.status_codes import StatusCodes
 
 from stallverk.circuits import Network, valid
 from stallverk.executor import journal
 from stallverk.executor.reports import EMERGENCY_COMMAND, Alarm
-from stallverk.opcua.session import Continuations
+from stallverk.opcua.limits import MOST_IN_A_HISTORY_PAGE
+from stallverk.opcua.paging import Continuations
+from stallverk.opcua.reading import check_encoding, index_range, stamped, within
+from stallverk.opcua.refusals import Refused
 from stallverk.opcua.values import status
 from stallverk.panel.alarms import AlarmEntry
 from stallverk.panel.live import ContactSource
@@ -37,7 +40,6 @@ from .model import PanelNode
 from .space import Space, moment, ref_of, variant
 from .values import reading
 
-_MOST_IN_A_PAGE = 1_000
 _MOST_REVERSED = 10_000
 #: The journal is asked for this much more, in seconds, since a client's times are rounded.
 _SLACK = 1e-5
@@ -113,33 +115,50 @@ class HistoryService:
         self._journal: _JournalAccess | None = None
         self._thread = ThreadPoolExecutor(1, "history")
 
-    async def read(
-        self, params: ua.HistoryReadParameters, item: ua.HistoryReadValueId, kept: Continuations[Any]
+    async def read(self, params: Any, kept: Continuations[Any]) -> list[ua.HistoryReadResult]:
+        is_of_values = isinstance(params.HistoryReadDetails, ua.ReadRawModifiedDetails)
+        if is_of_values and params.TimestampsToReturn == ua.TimestampsToReturn.Neither:
+            raise ServiceError(StatusCodes.BadTimestampsToReturnInvalid)
+        results = []
+        for item, under_way in [(item, kept.take(item.ContinuationPoint)) for item in params.NodesToRead]:
+            try:
+                results.append(await self._read(params, item, under_way, kept))
+            except Refused:
+                raise
+            except ServiceError as error:
+                results.append(ua.HistoryReadResult(status(error.code)))
+            except (journal.JournalError, OSError) as error:
+                log.warning("history cannot be read", cause=str(error))
+                results.append(ua.HistoryReadResult(status(StatusCodes.BadResourceUnavailable)))
+        return results
+
+    async def _read(
+        self, params: Any, item: Any, under_way: _HistoryCursor | None, kept: Continuations[Any]
     ) -> ua.HistoryReadResult:
-        in_thread = partial(asyncio.get_running_loop().run_in_executor, self._thread)
-        try:
-            under_way: _HistoryCursor | None = kept.take(item.ContinuationPoint)
-            if item.ContinuationPoint and not (under_way and under_way.node == item.NodeId):
-                raise ServiceError(StatusCodes.BadContinuationPointInvalid)
-            if params.ReleaseContinuationPoints:
-                return ua.HistoryReadResult()
-            under_way = under_way or self._begin(params.HistoryReadDetails, item.NodeId)
-            found = list(under_way.ahead)
-            await in_thread(found.extend, islice(under_way.rest, under_way.page + 1 - len(found)))
-        except ServiceError as error:
-            return ua.HistoryReadResult(status(error.code))
-        except (journal.JournalError, OSError) as error:
-            log.warning("history cannot be read", cause=str(error))
-            return ua.HistoryReadResult(status(StatusCodes.BadResourceUnavailable))
-        page, more = found[: under_way.page], found[under_way.page :]
+        if item.ContinuationPoint and not (under_way and under_way.node == item.NodeId):
+            raise ServiceError(StatusCodes.BadContinuationPointInvalid)
+        if params.ReleaseContinuationPoints:
+            return ua.HistoryReadResult()
+        under_way = under_way or self._begin(params.HistoryReadDetails, item.NodeId)
+        check_encoding(item.DataEncoding, AttributeIds.Value)
+        part, stamps, found = index_range(item.IndexRange), params.TimestampsToReturn, list(under_way.ahead)
+        wanted = islice(under_way.rest, under_way.page + 1 - len(found))
+        await asyncio.get_running_loop().run_in_executor(self._thread, found.extend, wanted)
+        page = kept.page(
+            one if under_way.is_of_events else stamped(within(one, part), stamps, AttributeIds.Value)
+            for one in found[: under_way.page]
+        )
         data: Any = ua.HistoryEvent(page) if under_way.is_of_events else ua.HistoryData(page)
-        point = kept.keep(under_way._replace(ahead=more)) if more else None
-        return ua.HistoryReadResult(status(StatusCodes.Good if page else StatusCodes.GoodNoData), point, data)
+        point = kept.keep(under_way._replace(ahead=found[len(page) :])) if found[len(page) :] else None
+        code = StatusCodes.Good if found else StatusCodes.GoodNoData
+        return ua.HistoryReadResult(status(code), point, data)
 
     def _begin(self, details: Any, wanted: ua.NodeId) -> _HistoryCursor:
         """Set a reading up, without reading anything yet."""
         if wanted not in self._space.standard:
             raise ServiceError(StatusCodes.BadNodeIdUnknown)
+        if isinstance(details, ua.ExtensionObject):  # none, or of an unknown kind
+            raise ServiceError(StatusCodes.BadHistoryOperationInvalid)
         node = self._space.find(wanted)
         is_raw = isinstance(details, ua.ReadRawModifiedDetails) and not details.IsReadModified
         rest: Iterator[Any]
@@ -152,7 +171,8 @@ class HistoryService:
         most = details.NumValuesPerNode
         if most and math.isinf(_Span.of(details).last):
             rest = islice(rest, most)
-        return _HistoryCursor(wanted, not is_raw, rest, min(most or _MOST_IN_A_PAGE, _MOST_IN_A_PAGE))
+        page = min(most or MOST_IN_A_HISTORY_PAGE, MOST_IN_A_HISTORY_PAGE)
+        return _HistoryCursor(wanted, not is_raw, rest, page)
 
     def _opened(self) -> _JournalAccess:
         if not (self._journal and self._journal.is_current):

@@ -10,14 +10,13 @@ from typing import Any
 
 import structlog
 from asyncua import ua
-from asyncua.common.utils import ServiceError
 from asyncua.crypto import uacrypto
-from asyncua.server.internal_server import InternalServer
 from asyncua.ua.status_codes import StatusCodes
 from cryptography import x509
 
 from stallverk.opcua.certificates import thumbprint, uris_of
-from stallverk.opcua.connection import SecureChannel, ServerRules
+from stallverk.opcua.refusals import Refused
+from stallverk.opcua.rules import SecureChannel, ServerRules
 from stallverk.opcua.session import ServerSession
 from stallverk.panel.access import Access, AccountLogin, LoginRefused, Role
 from stallverk.panel.access.certificates import own_identity, server_uri
@@ -36,7 +35,7 @@ log = structlog.get_logger()
 
 class Security(ServerRules):
     #: It is set once the address space has been built.
-    session_maker: Callable[[InternalServer], ServerSession]
+    session_maker: Callable[[], ServerSession]
 
     def __init__(self, settings: PanelSettings, access: Access, station: str) -> None:
         """It makes the server's certificate if there is none, which takes a while."""
@@ -65,16 +64,19 @@ class Security(ServerRules):
         ]
         return [kinds.NoSecurity] * (not self._needs_encryption) + encrypted * bool(self.identity)
 
-    def make_session(self, server: InternalServer) -> ServerSession:
-        return self.session_maker(server)
+    @property
+    def allows_anonymous(self) -> bool:
+        return self.role_of(None) is not None
+
+    def make_session(self) -> ServerSession:
+        return self.session_maker()
 
     def admit_channel(self, channel: SecureChannel, claimed_uri: str | None = None) -> None:
         is_encrypted = channel.policy.Mode == ua.MessageSecurityMode.SignAndEncrypt
-        client, address = channel.certificate if is_encrypted else None, channel.address
+        client = channel.certificate if is_encrypted else None
         if client is None:
             if self._needs_encryption:
-                log.warning("client refused", address=address, cause="its channel is not encrypted")
-                raise ServiceError(StatusCodes.BadSecurityPolicyRejected)
+                raise Refused(StatusCodes.BadSecurityPolicyRejected, "its channel is not encrypted")
             return
         assert self._trust
         certificate = x509.load_der_x509_certificate(client)
@@ -94,8 +96,7 @@ class Security(ServerRules):
             cause = f"its certificate does not name its application URI, {claimed_uri[:200]}"
         else:
             return
-        log.warning("client refused", address=address, cause=cause, thumbprint=thumbprint(certificate))
-        raise ServiceError(code)
+        raise Refused(code, cause, thumbprint=thumbprint(certificate))
 
     def still_trusts(self, client: bytes | None) -> bool:
         return client is None or (self._trust is not None and client in self._trust)
@@ -110,12 +111,12 @@ class Security(ServerRules):
             try:
                 return await self._access.log_in(token.UserName or "", self._password(token, nonce), address)
             except LoginRefused:
-                raise ServiceError(StatusCodes.BadUserAccessDenied) from None
+                cause = "its name or password is wrong, or it has failed too often"
+                raise Refused(StatusCodes.BadUserAccessDenied, cause) from None
         if not (is_empty or isinstance(token, ua.AnonymousIdentityToken | ua.UserNameIdentityToken)):
-            raise ServiceError(StatusCodes.BadIdentityTokenInvalid)
-        if self.role_of(None) is None:
-            log.warning("client refused", address=address, cause="it gave no account")
-            raise ServiceError(StatusCodes.BadIdentityTokenRejected)
+            raise Refused(StatusCodes.BadIdentityTokenInvalid, "its way of logging in is not offered")
+        if not self.allows_anonymous:
+            raise Refused(StatusCodes.BadIdentityTokenRejected, "it gave no account")
         return None
 
     def _password(self, token: ua.UserNameIdentityToken, nonce: bytes) -> str:
@@ -133,4 +134,4 @@ class Security(ServerRules):
                 secret = secret[: -len(nonce)]
             return secret.decode()
         except (ValueError, KeyError, AttributeError):
-            raise ServiceError(StatusCodes.BadIdentityTokenInvalid) from None
+            raise Refused(StatusCodes.BadIdentityTokenInvalid, "its password cannot be read") from None

@@ -18,7 +18,6 @@ from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.object_ids import ObjectIds as Ids
 
 from stallverk.opcua.server import HardenedServer
-from stallverk.opcua.session import MOST_CONTINUATIONS
 from stallverk.opcua.subscriptions import Subscriptions
 from stallverk.panel.access import Access
 from stallverk.panel.alarms import AlarmList
@@ -46,15 +45,13 @@ async def serve(mirror: Mirror, settings: PanelSettings, access: Access, alarms:
         gc.freeze()
     finally:
         gc.enable()
-    subscriptions = Subscriptions(
-        server.iserver.subscription_service, lambda asked: EventFilter(asked, space)
-    )
+    subscriptions = Subscriptions(space.standard, lambda asked: EventFilter(asked, space))
     conditions = Conditions(space.model, mirror, alarms, subscriptions)
     actions = Actions(space, live, alarms, conditions, subscriptions)
     services = Services(
         space, security, subscriptions, actions, HistoryService(settings.state, space, mirror.network)
     )
-    security.session_maker = lambda internal: PanelSession(internal, services)
+    security.session_maker = lambda: PanelSession(services)
 
     async def show_service_level(changes: Iterable[int | Topic], _: float) -> None:
         if Topic.EVERYTHING in changes:
@@ -87,9 +84,7 @@ async def _build(
     mirror: Mirror, alarms: AlarmList, security: Security, settings: PanelSettings
 ) -> tuple[HardenedServer, Space, VariableCache]:
     """A server with all its nodes, not yet listening."""
-    # It takes every refusal of a client for an error of its own. Real ones come with a traceback.
     logging.getLogger("asyncua").setLevel(logging.ERROR)
-    logging.getLogger("asyncua.server.uaprocessor").addFilter(lambda record: bool(record.exc_info))
     station, server = mirror.station, HardenedServer()
     await server.init()
     server.set_endpoint(security.endpoint.url)
@@ -102,18 +97,13 @@ async def _build(
 
     server.set_identity_tokens([ua.AnonymousIdentityToken, ua.UserNameIdentityToken])
     await server.secure(security, security.policies)
-    most = ua.Variant(MOST_CONTINUATIONS, ua.VariantType.UInt16)
-    await server.get_node(Ids.Server_ServerCapabilities_MaxBrowseContinuationPoints).write_value(most)
-    await server.get_node(Ids.Server_ServerCapabilities_MaxHistoryContinuationPoints).write_value(most)
 
     model = station_model(station, mirror.wired, {name: d.endpoint for name, d in mirror.devices.items()})
     index = await server.register_namespace(model.uri)
     assert index == NAMESPACE
     space = Space(model, server.iserver.aspace, has_history := bool(settings.state))
-    await server.get_node(Ids.HistoryServerCapabilities_AccessHistoryDataCapability).write_value(has_history)
-    await server.get_node(Ids.HistoryServerCapabilities_AccessHistoryEventsCapability).write_value(
-        has_history
-    )
+    for name in ("AccessHistoryDataCapability", "AccessHistoryEventsCapability", "ServerTimestampSupported"):
+        await server.get_node(getattr(Ids, f"HistoryServerCapabilities_{name}")).write_value(has_history)
     if has_history:
         await server.nodes.server.set_attr_bit(AttributeIds.EventNotifier, ua.EventNotifier.HistoryRead)
     return server, space, VariableCache(space, mirror, alarms)

@@ -8,10 +8,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from asyncua import ua
-from asyncua.server.internal_server import InternalServer
 from asyncua.ua.attribute_ids import AttributeIds
 
-from stallverk.opcua.session import Continuations, ServerSession, within_limit
+from stallverk.opcua.paging import Continuations
+from stallverk.opcua.session import ServerSession
 from stallverk.opcua.subscriptions import Subscriptions
 from stallverk.panel.access import Role
 from stallverk.panel.access.accounts import ANONYMOUS
@@ -34,8 +34,8 @@ class Services(NamedTuple):
 
 
 class PanelSession(ServerSession):
-    def __init__(self, server: InternalServer, services: Services) -> None:
-        super().__init__(server, services.subscriptions)
+    def __init__(self, services: Services) -> None:
+        super().__init__(services.subscriptions)
         #: As of the present request.
         self.role = Role.VIEWER
         self._services = services
@@ -51,7 +51,7 @@ class PanelSession(ServerSession):
     @property
     def _caller(self) -> Caller:
         name = self.user_login.name if self.user_login else ANONYMOUS
-        who = f"{name} (OPC UA, {':'.join(map(str, self.processor.name[:2]))})"
+        who = f"{name} (OPC UA, {':'.join(map(str, self.connection.peer[:2]))})"
         return Caller(who, self.role, self.session_id, time.monotonic(), self._held)
 
     def read_one(self, item: ua.ReadValueId) -> ua.DataValue:
@@ -66,12 +66,12 @@ class PanelSession(ServerSession):
 
     async def write(self, params: ua.WriteParameters) -> list[ua.StatusCode]:
         write, caller = self._services.actions.write, self._caller
-        return await asyncio.gather(*(write(item, caller) for item in within_limit(params.NodesToWrite)))
+        return await asyncio.gather(*(write(item, caller) for item in params.NodesToWrite))
 
     async def call(self, params: list[ua.CallMethodRequest]) -> list[ua.CallMethodResult]:
         call, caller = self._services.actions.call, self._caller
-        return await asyncio.gather(*(call(request, caller) for request in within_limit(params)))
+        return await asyncio.gather(*(call(request, caller) for request in params))
 
     async def history_read(self, params: ua.HistoryReadParameters) -> list[ua.HistoryReadResult]:
-        read = self._services.history.read
-        return [await read(params, item, self._histories) for item in within_limit(params.NodesToRead)]
+        self._histories.begin(self.room, len(params.NodesToRead))
+        return await self._services.history.read(params, self._histories)
