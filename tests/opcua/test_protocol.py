@@ -262,6 +262,15 @@ def test_a_session_is_used_only_when_activated_and_only_on_its_connection(wire, 
     assert fault_of(read, other, ASPECT) == "Good"
 
 
+def test_a_token_and_a_session_end_when_their_time_is_up(connect):
+    idle, lapsing = connect(2), connect(1)
+    idle.session = idle.ask("CreateSession", RequestedSessionTimeout=5000).AuthenticationToken
+    idle.ask("ActivateSession")
+    lapsing.open(life=5000)
+    assert fault_of(lapsing.take) == "BadSecureChannelTokenUnknown"
+    assert fault_of(read, idle, ASPECT) == "BadSessionIdInvalid"
+
+
 def test_dead_sessions_and_idle_connections_give_way_and_live_ones_do_not(yard, wire, connect):
     crowd = connect(2)
     for _ in range(MOST_SESSIONS - 1):

@@ -274,7 +274,7 @@ async def test_no_client_floods_the_log_or_hides_the_refusal_of_another():
             refusals.note("client refused", "a", cause="the same")
             refusals.note("client refused", "a", cause=str(number))
         refusals.note("client refused", "b", cause="the same")
-        assert [entry["address"] for entry in entries] == ["a"] * 50 + ["b"]
+        assert [entry["address"] for entry in entries] == ["a"] * 100 + ["b"]
         await asyncio.sleep(61)
         refusals.note("client refused", "a", cause="the same")
-    assert [entry.get("repeats") for entry in entries[51:]] == [999, 951, None]
+    assert [entry.get("repeats") for entry in entries[101:]] == [999, 901, None]

@@ -11,6 +11,7 @@ from asyncua.common.utils import Buffer
 from asyncua.crypto.security_policies import SecurityPolicyNone
 from asyncua.ua import ua_binary
 from asyncua.ua.status_codes import StatusCodes
+from asyncua.ua.uaerrors._base import UaStatusCodeError
 
 from .refusals import Refused
 from .values import decoded, encoded
@@ -83,7 +84,7 @@ class Channel:
         body = Buffer(chunk)
         try:
             return secure.receive_from_header_and_body(ua_binary.header_from_binary(body), body)
-        except ua.UaStatusCodeError as error:
+        except UaStatusCodeError as error:
             raise Refused(error.code, "its request is too large") from None
         except Exception:  # the libraries raise many kinds
             cause = "its chunk is out of sequence, or wrongly signed or encrypted"

@@ -9,7 +9,7 @@ import structlog
 from asyncua.common.utils import ServiceError
 
 _SECONDS = 60.0
-_MOST_OF_AN_ADDRESS = 50
+_MOST_OF_AN_ADDRESS = 100
 _MOST = 500
 
 log = structlog.get_logger()
