@@ -103,7 +103,7 @@ class Actions:
     async def _write(self, item: ua.WriteValue, caller: Caller) -> int:
         if item.NodeId not in self._space.standard:
             return StatusCodes.BadNodeIdUnknown
-        if item.AttributeId not in self._space.standard[item.NodeId].attributes:
+        if item.AttributeId not in (AttributeIds.Value, *self._space.standard[item.NodeId].attributes):
             return StatusCodes.BadAttributeIdInvalid
         node = self._space.find(item.NodeId)
         if not (node and node.action and node.source) or item.AttributeId != AttributeIds.Value:
