@@ -128,6 +128,8 @@ class ClientConnection(asyncio.Protocol):
                 self._take(chunk)
         except Refused as refusal:
             self.refuse(refusal.code, refusal.details["cause"])
+        except Exception as error:  # such as a client's key that is too short to encrypt with
+            self.refuse(StatusCodes.BadSecurityChecksFailed, f"its message is unfit: {error!r:.200}")
 
     def _take(self, chunk: bytes) -> None:
         loop = asyncio.get_running_loop()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import struct
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
@@ -177,11 +178,10 @@ class ValueItem(MonitoredItem):
 
     def peek(self, room: int) -> bytes:
         value = stamped(self.queue[0], self._timestamps, self._target.AttributeId)
-        whole = encoded(ua.MonitoredItemNotification(self.handle, value))
-        if len(whole) <= room:
+        handle = struct.pack("<I", self.handle)
+        if len(whole := handle + encoded(value)) <= room:
             return whole
-        value = replace(value, Value=ua.Variant(), StatusCode=_TOO_LARGE)
-        return encoded(ua.MonitoredItemNotification(self.handle, value))
+        return handle + encoded(replace(value, Value=ua.Variant(), StatusCode=_TOO_LARGE))
 
 
 def _is_news(before: Any, after: Any, chosen: Any) -> bool:

@@ -59,8 +59,11 @@ def within(value: Any, slices: list[slice]) -> Any:
     return ua.DataValue(part, quality, value.SourceTimestamp, value.ServerTimestamp)
 
 
-def stamped(value: Any, wanted: ua.TimestampsToReturn, attribute: int, now: Any = None) -> ua.DataValue:
-    """A copy with the wanted timestamps. Only the Value attribute has a source."""
+def stamped(value: Any, wanted: ua.TimestampsToReturn, attribute: int, now: Any = None) -> Any:
+    """A DataValue with the wanted timestamps. Only the Value attribute has a source."""
+    has_both = not now and value.SourceTimestamp and value.ServerTimestamp
+    if has_both and wanted == _STAMPS.Both and attribute == AttributeIds.Value:
+        return value  # copies are too slow when thousands turn Bad at once
     server: Any = now or value.ServerTimestamp or datetime.now(UTC)
     has_source = wanted in (_STAMPS.Source, _STAMPS.Both) and attribute == AttributeIds.Value
     source = value.SourceTimestamp or server if has_source else None
