@@ -87,7 +87,7 @@ def test_an_engine_that_may_sweep_gives_the_same_changes_in_the_same_order_on_a_
     sweep, swept = quick._sweep, []
     quick._sweep = lambda: swept.append(None) or sweep()
     for scan in range(2000):
-        for name in chance.sample(network.terminals[1:], chance.choice([0, 0, 1, 1, 30])):
+        for name in chance.sample(network.terminals[1:], chance.choice([0, 0, 1, 1, 45])):
             value = chance.random() < (0.1 if name in network.buttons else 0.9)
             for engine in (plain, quick):
                 engine.set(network.numbers[name], value)

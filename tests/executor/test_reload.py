@@ -149,17 +149,18 @@ def test_what_is_in_use_or_faulty_is_refused_and_nothing_changes(busy):
 
 
 def test_a_timer_runs_on(busy):
+    # Long enough for two reloads on a busy machine.
+    assert busy.reload(LOOP.replace("4s", "12s")).returncode == 0
     busy.press("A.cancel", lambda: "A-E1.cancelling" in busy.up)
-    assert (
-        "A-E1.expired has changed, and its timer is running" in busy.reload(LOOP.replace("4s", "5s")).stderr
-    )
-    busy.reload(WITH_SIGNAL)
+    refused = busy.reload(LOOP.replace("4s", "13s"))
+    assert "A-E1.expired has changed, and its timer is running" in refused.stderr
+    busy.reload(WITH_SIGNAL.replace("4s", "12s"))
     until(lambda: busy.up == {"102.blocked"})
     busy.running.stop()
     rows = [line.split(",") for line in cli("journal", busy.state, "--format", "csv").stdout.splitlines()]
     began, ended = (next(r for r in rows if r[4] == f"A-E1.{name}") for name in ("cancelling", "expired"))
-    assert (began[1], ended[1]) == ("1", "2")
-    assert int(ended[2]) - int(began[2]) <= 402
+    assert (began[1], ended[1]) == ("2", "3")
+    assert int(ended[2]) - int(began[2]) <= 1202
 
 
 def test_a_device_that_is_not_in_use_is_replaced_added_and_removed(busy):

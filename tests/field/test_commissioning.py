@@ -45,7 +45,8 @@ def files(write, coupler):
     return [write(STATION), "--io", write(text, "map.yaml")]
 
 
-@pytest.mark.parametrize("protocol", SKELETONS)
+# Only a simulated field uses opcua-server, and it drives no outputs.
+@pytest.mark.parametrize("protocol", [name for name in SKELETONS if name != "opcua-server"])
 def test_a_skeleton_wires_everything_and_asks_for_a_watchdog(load, write, protocol):
     network = load(STATION).network
     text = skeleton(network, protocol)

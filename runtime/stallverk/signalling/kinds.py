@@ -69,7 +69,8 @@ def layout_meanings(layout: Layout, routes: Sequence[Route]) -> tuple[Meaning, .
 
 def documented_contacts() -> set[str]:
     """The last parts of the names that every release keeps."""
-    return {contact.name for kind in ELEMENT_KINDS for each in kind.contacts for contact in each.listed()}
+    listed = (contact for kind in ELEMENT_KINDS for each in kind.contacts for contact in each.listed())
+    return {contact.name for contact in listed if not contact.optional}
 
 
 def field_equipment(layout: Layout) -> list[tuple[str, str]]:

@@ -42,6 +42,7 @@ class PointContacts(Contacts):
     undetected = Contact(optional=True)
     throw_failed = Contact(optional=True)
     taken_back = Contact(optional=True, countdown="Taking back {}")
+    vouched = Contact(optional=True, supervises=True)
     timed_out = Contact(optional=True, supervises=True)
 
     def at(self, side: str) -> str:

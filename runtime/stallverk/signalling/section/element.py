@@ -43,7 +43,7 @@ class SectionKind(ElementKind):
         PanelButton("Report clear", "report_clear", disabled={"track": ["clear"]}),
         PanelButton("Reset axle counter", "reset_counter", disabled={"track": ["clear"]}),
     )
-    supervising = ("dwelt", "swept")
+    supervising = ("swept", "stayed")
     alarms = {
         SectionContacts.intruded.name: AlarmType(
             "IntrusionAlarmType", "Something without a route has occupied track ahead of a train.", 1000
