@@ -55,10 +55,12 @@ class ContactSource(NamedTuple):
     compute: Callable[[IsUp], object]
     #: Whether it says what an output does.
     is_driven: bool = False
+    #: If it has a value that means unknown: that is then its good value when it is stale or tripped.
+    unknown: object = None
 
     def read(self, inputs: Iterable[str], is_up: IsUp) -> object:
-        """Its value, or None while one of `inputs`, the inputs among its contacts, is stale."""
-        return self.compute(is_up) if all(is_up(valid(name)) for name in inputs) else None
+        """Its value, or `unknown` while one of `inputs`, the inputs among its contacts, is stale."""
+        return self.compute(is_up) if all(is_up(valid(name)) for name in inputs) else self.unknown
 
 
 class StateSource(NamedTuple):
@@ -66,6 +68,17 @@ class StateSource(NamedTuple):
 
     depends_on: Sequence[Hashable]
     compute: Callable[[LiveModel[Any]], object]
+
+
+def numbered(source: ContactSource | StateSource, words: Sequence[str]) -> ContactSource | StateSource:
+    """The same value as the number of its word."""
+
+    def compute(state: Any) -> int:
+        return words.index(source.compute(state))
+
+    if isinstance(source, ContactSource) and source.unknown is not None:
+        return source._replace(compute=compute, unknown=words.index(source.unknown))
+    return source._replace(compute=compute)
 
 
 class CommandResult(NamedTuple):
@@ -160,9 +173,11 @@ class LiveModel(Generic[Key]):
         mirror = self.mirror
         value, status = source.read(live.inputs, mirror.is_up), mirror.status
         if status.state == "starting":
-            return value, Quality.STARTING
+            return value if source.unknown is None else source.unknown, Quality.STARTING
         if value is None or any(device in status.stale for device in live.devices):
-            return value, Quality.STALE
-        if source.is_driven and status.state == "tripped":
-            return value, Quality.TRIPPED
-        return value, Quality.FORCED if any(name in mirror.forces for name in live.inputs) else Quality.GOOD
+            doubt = Quality.STALE
+        elif source.is_driven and status.state == "tripped":
+            doubt = Quality.TRIPPED
+        else:
+            return value, Quality.FORCED if any(n in mirror.forces for n in live.inputs) else Quality.GOOD
+        return (value, doubt) if source.unknown is None else (source.unknown, Quality.GOOD)

@@ -9,7 +9,7 @@ the name of a standard relay.
 from .area.contacts import AreaContacts
 from .commands import ElementCommand
 from .indications import Indication, IndicationsOf
-from .kind import AlarmType, Attribute, ElementKind, Enumeration
+from .kind import UNKNOWN, AlarmType, Attribute, ElementKind, Enumeration
 from .kinds import (
     ELEMENT_KINDS,
     documented_contacts,
@@ -32,6 +32,7 @@ __all__ = [
     "ELEMENT_KINDS",
     "STATION",
     "STATION_CONTACTS",
+    "UNKNOWN",
     "AlarmType",
     "AreaContacts",
     "Attribute",

@@ -38,6 +38,35 @@ def constant(description: str) -> Attribute:
     return Attribute(description, str, constant=True)
 
 
+#: The first word of every safe state, and so its 0.
+UNKNOWN = "unknown"
+
+
+class SafeState(NamedTuple):
+    """The one value that sums an element up for an HMI. Its 0 is unknown, so a null is drawn as that.
+
+    Each rule has a word, and what the element's indications must show for it, in lower case. The first rule
+    that holds gives the value, and it is unknown if none does.
+    """
+
+    name: str
+    enumeration: Enumeration
+    rules: Sequence[tuple[str, Mapping[str, str]]]
+
+    @classmethod
+    def of(cls, name: str, type_name: str, words: str, *rules: tuple[str, Mapping[str, str]]) -> SafeState:
+        return cls(name, Enumeration(type_name, (UNKNOWN, *words.split())), rules)
+
+    @property
+    def attribute(self) -> Attribute:
+        return Attribute("What to draw. It is unknown whenever that cannot be told.", self.enumeration)
+
+
+def same_words(indication: str, words: Iterable[str]) -> Iterable[tuple[str, Mapping[str, str]]]:
+    """The rules of a safe state that repeat an indication."""
+    return ((word, {indication: word}) for word in words)
+
+
 class AlarmType(NamedTuple):
     """The OPC UA event type of an alarm, and its severity from 1 to 1000."""
 
@@ -95,6 +124,7 @@ class ElementKind:
     type_name = ""
     type_description = ""
     attributes: Mapping[str, Attribute] = {}
+    safe_state: SafeState | None = None
     #: By name. An element has those commands whose button or switch it has.
     commands: Mapping[str, CommandRule] = {}
     buttons: Sequence[PanelButton] = ()

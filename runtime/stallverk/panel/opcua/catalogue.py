@@ -16,8 +16,17 @@ from stallverk.layout import Layout
 from stallverk.panel.alarms import SILENCE
 from stallverk.panel.commands import button_commands
 from stallverk.panel.emergency import overrides
-from stallverk.panel.live import ANY_ALARM, ContactSource, LiveModel, StateSource, arming_of, one_alarm
+from stallverk.panel.live import (
+    ANY_ALARM,
+    ContactSource,
+    LiveModel,
+    StateSource,
+    arming_of,
+    numbered,
+    one_alarm,
+)
 from stallverk.panel.mirror import Topic
+from stallverk.panel.states import heartbeat, safe_states
 from stallverk.signalling import ELEMENT_KINDS, STATION, ElementCommand
 from stallverk.station import Station
 from stallverk.system.units import MILLISECOND
@@ -58,6 +67,7 @@ def station_model(station: Station, wired: Mapping[str, str], devices: Mapping[s
     catalogue.add_station()
     if station.layout:
         catalogue.add_layout(station.layout)
+    catalogue.add_safe_states()
     for name, address in devices.items():
         catalogue.add_device(name, address)
     catalogue.add_alarms(devices)
@@ -96,8 +106,7 @@ class _NodeBuilder:
         variable, *codes = self._member(parent, name)
         variable.source = source
         for code in codes:
-            words, compute = self.model.words(code.data_type), source.compute
-            code.source = source._replace(compute=_numbered(words, compute))
+            code.source = numbered(source, self.model.words(code.data_type))
 
     def _offer(self, parent: PanelNode, name: str, action: Action) -> None:
         method, *variables = self._member(parent, name)
@@ -216,6 +225,15 @@ class _NodeBuilder:
             if f"{command.element}/Result" not in nodes:
                 self._add_result(nodes[command.element])
 
+    def add_safe_states(self) -> None:
+        nodes = self.model.nodes
+        self._show(nodes[STATION], "Heartbeat", heartbeat(self._station))
+        for state in safe_states(self._station):
+            if state.element_path not in nodes:  # a hand-written element lacks the rest of its type
+                description = f"{state.kind.noun or state.kind.key} {state.element}"
+                self._object(state.kind.folder, state.element, description).definition = Ids.BaseObjectType
+            self._show(nodes[state.element_path], state.name, state.source)
+
     def add_emergency(self, command: ElementCommand) -> None:
         button, network = command.control, self._network
         description = network.buttons[button].description or f"emergency button {button}"
@@ -264,10 +282,6 @@ class _NodeBuilder:
         show("Unacknowledged", lambda entry: not entry.is_acknowledged, False)
         show("Message", lambda entry: entry.alarm.text, "")
         self._offer(node, "Acknowledge", Action("acknowledge", key))
-
-
-def _numbered(words: tuple[str, ...], compute: Callable[[Any], object]) -> Callable[[Any], object]:
-    return lambda state: words.index(compute(state))
 
 
 def _figure(key: str) -> Callable[[Any], object]:

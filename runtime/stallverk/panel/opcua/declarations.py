@@ -7,6 +7,7 @@ from typing import NamedTuple
 from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.uaprotocol_auto import NodeClass
 
+from stallverk.panel.states import STATION_STATE
 from stallverk.signalling import ELEMENT_KINDS, STATION, AlarmType, Attribute, ElementKind, Enumeration
 from stallverk.signalling.kind import constant
 
@@ -71,6 +72,8 @@ _STATION_MEMBERS: dict[str, Attribute | Method] = {
     "UnacknowledgedAlarms": Attribute("How many alarms wait to be acknowledged.", int),
     "ForcedInputs": Attribute("How many inputs are forced.", int),
     "EmergencyCount": Attribute("How many emergency commands have been given.", int),
+    "State": Attribute("Whether the picture can be trusted. The worst that holds is shown.", STATION_STATE),
+    "Heartbeat": Attribute("Counts from 1 to 30,000 and round, a step for each second of scanning.", int),
     "Press": Method(
         "Press any button once, or arm an emergency button.",
         (Argument("Button", Ids.String, "Its name."),),
@@ -95,6 +98,8 @@ _STATION_MEMBERS: dict[str, Attribute | Method] = {
 def _object_type(kind: ElementKind) -> ObjectType:
     """Commands are optional: a distant signal has none, and a hand-worked point has fewer."""
     members = {**kind.attributes, **(_STATION_MEMBERS if kind.folder == STATION else {})}
+    if kind.safe_state:
+        members[kind.safe_state.name] = kind.safe_state.attribute
     for name, rule in kind.commands.items():
         arms = " This only arms it: confirm it under Emergency." if rule.precaution else ""
         members[name] = Method(rule.description + arms, (), _OUTCOME, True, bool(arms))
@@ -150,8 +155,9 @@ RUNTIME_ALARMS = {
 
 def add_types(model: NodeModel) -> None:
     types = (attribute.data_type for kind in SHOWN_KINDS for attribute in kind.attributes.values())
+    safe = [kind.safe_state.enumeration for kind in SHOWN_KINDS if kind.safe_state]
     for name, words in dict.fromkeys(
-        [*(t for t in types if isinstance(t, Enumeration)), COMMAND_RESULT, _FORCE]
+        [*(t for t in types if isinstance(t, Enumeration)), COMMAND_RESULT, _FORCE, *safe, STATION_STATE]
     ):
         node = model.subtype(name, NodeClass.DataType, Ids.Enumeration, f"{', '.join(words)}; from 0.")
         model.property(node, "EnumStrings", Ids.LocalizedText, "", value=words)

@@ -9,7 +9,7 @@ from stallverk.layout import Layout, Route
 from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import Attribute, ElementKind, Enumeration, PanelButton, PanelElement
+from ..kind import Attribute, ElementKind, Enumeration, PanelButton, PanelElement, SafeState, same_words
 from ..meanings import Meaning
 from ..selection.contacts import SelectionContacts
 from .contacts import AreaContacts
@@ -24,6 +24,9 @@ class AreaKind(ElementKind):
     folder, folder_description = "Areas", "The free-shunting areas."
     type_name, type_description = "AreaType", "A free-shunting area."
     attributes = {"State": Attribute("Who works it.", _STATE)}
+    safe_state = SafeState.of(
+        "SafeState", "AreaSafeState", " ".join(_STATE.words), *same_words("state", _STATE.words)
+    )
     commands = {
         "Free": CommandRule("free", "Give it to free shunting.", "given", "refused"),
         "Store": CommandRule(

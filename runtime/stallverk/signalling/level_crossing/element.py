@@ -10,7 +10,17 @@ from stallverk.layout import Layout, Route
 from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import AlarmType, Attribute, ElementKind, Enumeration, FieldFault, PanelButton, PanelElement
+from ..kind import (
+    AlarmType,
+    Attribute,
+    ElementKind,
+    Enumeration,
+    FieldFault,
+    PanelButton,
+    PanelElement,
+    SafeState,
+    same_words,
+)
 from ..meanings import Meaning
 from .contacts import LevelCrossingContacts
 from .wiring import wire_level_crossing
@@ -34,6 +44,13 @@ class LevelCrossingKind(ElementKind):
             "Its barriers are not down although they should be, or it is barred until reset."
         ),
     }
+    safe_state = SafeState.of(
+        "SafeState",
+        "LevelCrossingSafeState",
+        "open closing closed failed",
+        ("failed", {"failed": "true"}),
+        *same_words("state", _STATE.words),
+    )
     commands = {
         "Lower": CommandRule("lower", "Lower the barriers.", "lowered"),
         "Raise": CommandRule(

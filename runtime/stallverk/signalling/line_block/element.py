@@ -9,7 +9,7 @@ from stallverk.layout import Layout, Route
 
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import Attribute, ElementKind, PanelElement, constant
+from ..kind import Attribute, ElementKind, PanelElement, SafeState, constant
 from ..meanings import Meaning
 from ..route.contacts import lock
 from ..section.contacts import SectionContacts
@@ -28,6 +28,17 @@ class LineKind(ElementKind):
         "Permits": Attribute("The line block lets a train leave.", optional=True),
         "LinkLost": Attribute("The neighbouring station is not heard.", optional=True),
     }
+    safe_state = SafeState.of(
+        "State",
+        "LineState",
+        "occupied clear departure arrival barred link_lost",
+        ("occupied", {"occupied": "true"}),
+        ("link_lost", {"linklost": "true"}),
+        ("departure", {"departure": "true"}),
+        ("arrival", {"arrival": "true"}),
+        ("barred", {"permits": "false"}),
+        ("clear", {"occupied": "false"}),
+    )
 
     def meanings(self, context: WiringContext) -> Iterator[Meaning]:
         for block in context.layout.line_blocks.values():

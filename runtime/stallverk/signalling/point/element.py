@@ -18,7 +18,9 @@ from ..kind import (
     FieldFault,
     PanelButton,
     PanelElement,
+    SafeState,
     constant,
+    same_words,
 )
 from ..meanings import Meaning, facts_of_piece
 from ..selection.contacts import SelectionContacts
@@ -57,6 +59,15 @@ class PointKind(ElementKind):
             "It has been trailed or has moved without a command, and is barred until reset."
         ),
     }
+    safe_state = SafeState.of(
+        "State",
+        "PointState",
+        "undetected trailed moving plus minus locked_plus locked_minus",
+        ("trailed", {"trailed": "true"}),
+        ("locked_plus", {"position": "plus", "locked": "true"}),
+        ("locked_minus", {"position": "minus", "locked": "true"}),
+        *same_words("position", _POSITION.words),
+    )
     commands = {
         "Plus": CommandRule("plus", "Throw it to plus.", "lies_plus", "throw_refused"),
         "Minus": CommandRule("minus", "Throw it to minus.", "lies_minus", "throw_refused"),

@@ -10,7 +10,16 @@ from stallverk.layout import Layout, Route
 from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import Attribute, ElementKind, Enumeration, PanelButton, PanelElement, constant
+from ..kind import (
+    Attribute,
+    ElementKind,
+    Enumeration,
+    PanelButton,
+    PanelElement,
+    SafeState,
+    constant,
+    same_words,
+)
 from ..meanings import Meaning
 from ..selection.contacts import SelectionContacts
 from ..selection.element import SELECTED
@@ -43,6 +52,9 @@ class RouteKind(ElementKind):
         "EmergencyReleaseIn": Attribute("Seconds until an emergency release frees it, or else 0.", int),
         "OnSight": Attribute("It is locked and detected for a train that is talked past its signal."),
     }
+    safe_state = SafeState.of(
+        "SafeState", "RouteSafeState", " ".join(_STATE.words), *same_words("state", _STATE.words)
+    )
     commands = {
         "Set": CommandRule("set", "Set it now, or clear its signal again.", "granted or renewed", "refused"),
         "Store": CommandRule(

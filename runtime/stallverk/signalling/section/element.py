@@ -10,7 +10,16 @@ from stallverk.layout import Layout, Route
 from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import AlarmType, Attribute, ElementKind, FieldFault, PanelButton, PanelElement
+from ..kind import (
+    AlarmType,
+    Attribute,
+    ElementKind,
+    FieldFault,
+    PanelButton,
+    PanelElement,
+    SafeState,
+    same_words,
+)
 from .contacts import SectionContacts
 from .wiring import wire_section
 
@@ -26,6 +35,16 @@ class SectionKind(ElementKind):
         "Overlap": Attribute("Locked in an overlap."),
         "Unswept": Attribute("Its axle counter has been reset, and no train has swept it.", optional=True),
     }
+    safe_state = SafeState.of(
+        "State",
+        "SectionState",
+        "occupied clear locked overlap",
+        ("occupied", {"occupied": "true"}),
+        ("locked", {"locked": "true"}),
+        ("overlap", {"overlap": "true"}),
+        ("clear", {"occupied": "false"}),
+        *same_words("track", ("occupied", "clear")),
+    )
     commands = {
         "ResetCounter": CommandRule(
             "reset_counter",

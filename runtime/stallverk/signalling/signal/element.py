@@ -10,7 +10,17 @@ from stallverk.layout import Layout, Route
 from ..commands import CommandRule
 from ..context import WiringContext
 from ..indications import Indication, IndicationsOf
-from ..kind import AlarmType, Attribute, ElementKind, Enumeration, FieldFault, PanelElement, constant
+from ..kind import (
+    AlarmType,
+    Attribute,
+    ElementKind,
+    Enumeration,
+    FieldFault,
+    PanelElement,
+    SafeState,
+    constant,
+    same_words,
+)
 from ..meanings import Meaning
 from ..selection.contacts import SelectionContacts
 from ..selection.element import SELECTED
@@ -38,6 +48,15 @@ class SignalKind(ElementKind):
         "PassedAtStop": Attribute("A movement has passed it at stop, and is still beyond it.", optional=True),
         "Selected": SELECTED,
     }
+    safe_state = SafeState.of(
+        "State",
+        "SignalState",
+        "stop proceed reduced short shunt caution unused expect_stop expect_proceed expect_reduced "
+        "blocked lamp_failed",
+        ("lamp_failed", {"aspect": "stop", "lampfailed": "true"}),
+        ("blocked", {"aspect": "stop", "blocked": "true"}),
+        *same_words("aspect", _ASPECT.words),
+    )
     commands = {
         "Cancel": CommandRule(
             "cancel",
