@@ -8,7 +8,7 @@ PINS := deploy/constraints.txt
 QUICK := tests/test_structure.py tests/circuits tests/documents tests/drawing tests/engine tests/layout \
 	tests/simulation tests/field/test_blocks.py tests/field/test_framing.py tests/field/test_maps.py
 
-.PHONY: demo quick test lint bench wheels pins
+.PHONY: demo quick test lint bench fuxa wheels pins
 
 demo: $(VENV)/.installed
 	@exec $(BIN)/stallverk demo $(STATION)
@@ -24,6 +24,14 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+
+# The exported project in FUXA and Chromium. The first run installs FUXA with npm, which may compile SQLite.
+fuxa: $(VENV)/.installed-dev tests/fuxa/node_modules/.installed
+	$(BIN)/pytest -q tests/fuxa/in_fuxa.py
+
+tests/fuxa/node_modules/.installed: tests/fuxa/package.json
+	npm install --prefix tests/fuxa --no-audit --no-fund --no-package-lock
+	touch $@
 
 # All that an installation without a network needs, for this kind of machine and this version of Python.
 wheels: | $(BIN)/pip

@@ -32,7 +32,7 @@ def add_account(path, name, role, anonymous=Role.VIEWER):
 
 
 class Served(ExitStack):
-    def __init__(self, station, *options, host="127.0.0.1", demo=True):
+    def __init__(self, station, *options, host="127.0.0.1", demo=True, opcua="off"):
         super().__init__()
         # Not pytest's folder, whose path can be too long for a Unix socket.
         folder = Path(self.enter_context(tempfile.TemporaryDirectory()))
@@ -43,7 +43,7 @@ class Served(ExitStack):
         )
         self.port, self._station = free_port(), station
         self.url = f"http://{host}:{self.port}"
-        self._options = ["--opcua", "off", "--web", f"{host}:{self.port}", "--warm", *options]
+        self._options = ["--opcua", opcua, "--web", f"{host}:{self.port}", "--warm", *options]
         self._options += ["--field-control", self._control] * demo
         try:
             self.start_field()

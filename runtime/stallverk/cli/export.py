@@ -12,9 +12,10 @@ from ._common import StationArgument, refuse
 if TYPE_CHECKING:
     from stallverk.exchange.plc import PlcProgram
     from stallverk.panel.opcua.model import NodeModel
+    from stallverk.station import Station
 
 command = typer.Typer(
-    help="Write a station's logic for a PLC, or its OPC UA nodes for an HMI's tools.", no_args_is_help=True
+    help="Write a station's logic for a PLC, or its screen and OPC UA nodes for an HMI.", no_args_is_help=True
 )
 
 _Map = Annotated[
@@ -68,7 +69,7 @@ def nodeset(station: StationArgument, io: _Map = None, output: _Output = "") -> 
     """The types and nodes as a NodeSet2 XML file."""
     from stallverk.panel.opcua.export import node_set
 
-    _write(node_set(_model(station, io)), output)
+    _write(node_set(_with_model(station, io)[1]), output)
 
 
 @command.command()
@@ -76,7 +77,69 @@ def tags(station: StationArgument, io: _Map = None, output: _Output = "") -> Non
     """The variables as CSV, one a row."""
     from stallverk.panel.opcua.export import COLUMNS, tag_rows
 
-    _write(_csv([COLUMNS, *tag_rows(_model(station, io))]), output)
+    _write(_csv([COLUMNS, *tag_rows(_with_model(station, io)[1])]), output)
+
+
+@command.command()
+def fuxa(
+    station: StationArgument,
+    io: _Map = None,
+    output: _Output = "",
+    opcua: Annotated[
+        str,
+        typer.Option(
+            metavar="opc.tcp://HOST:PORT", help="Where FUXA finds the station, if not here on 4840."
+        ),
+    ] = "",
+) -> None:
+    """A project for FUXA: the connection, tags, track picture, buttons and alarms."""
+    from stallverk.documents import BadValue
+    from stallverk.panel.endpoint import DEFAULT_URL, parse_endpoint
+    from stallverk.panel.hmi.fuxa import FUXA_MARK, fuxa_project
+    from stallverk.panel.hmi.screen import Screen
+
+    try:
+        endpoint = parse_endpoint(opcua or DEFAULT_URL)
+    except BadValue as error:
+        refuse(f"--opcua: {error}")
+    if endpoint.is_wildcard:
+        refuse(f"--opcua: FUXA cannot dial {endpoint.host}; give the station's own name or address")
+    _check_target(output, FUXA_MARK)
+    screen = Screen(*_with_model(station, io))
+    _write(fuxa_project(screen, endpoint.url), output)
+    _warn(screen.gaps)
+
+
+@command.command()
+def svg(
+    station: StationArgument,
+    io: _Map = None,
+    output: _Output = "",
+    bindings: Annotated[
+        str, typer.Option(metavar="FILE", help="Also write each shape's tag and colours, as CSV.")
+    ] = "",
+) -> None:
+    """The track picture and buttons as SVG with stable ids, for any HMI."""
+    from stallverk.panel.hmi.screen import COLUMNS, SVG_MARK, Screen
+
+    _check_apart(output, bindings, "the picture and the bindings")
+    _check_target(output, SVG_MARK)
+    _check_target(bindings, ",".join(COLUMNS))
+    screen = Screen(*_with_model(station, io))
+    _write(screen.as_file(), output)
+    if bindings:
+        _write(_csv([COLUMNS, *screen.rows()]), bindings)
+    _warn(screen.gaps)
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def _check_apart(one: str, other: str, contents: str) -> None:
+    if one and other and os.path.realpath(one) == os.path.realpath(other):
+        refuse(f"{one} is named for both {contents}; give each a file of its own")
 
 
 def _program(station: str, io: str | None, located: bool) -> PlcProgram:
@@ -91,8 +154,7 @@ def _program(station: str, io: str | None, located: bool) -> PlcProgram:
 def _write_logic(as_text: Callable[[PlcProgram], str], program: PlcProgram, output: str, names: str) -> None:
     from stallverk.exchange.plc import MARK
 
-    if output and names and os.path.realpath(output) == os.path.realpath(names):
-        refuse(f"{output} is named for both the logic and the names; give each a file of its own")
+    _check_apart(output, names, "the logic and the names")
     _check_target(output, MARK)
     _check_target(names, "name,identifier")
     _write(as_text(program), output)
@@ -129,14 +191,14 @@ def _csv(rows: Iterable[Iterable[object]]) -> str:
     return text.getvalue()
 
 
-def _model(station: str, io: str | None) -> NodeModel:
+def _with_model(station: str, io: str | None) -> tuple[Station, NodeModel]:
     from stallverk.field.loading import load_wired
     from stallverk.panel.opcua.catalogue import station_model
 
     loaded, io_map, _ = load_wired(station, io)
     devices = io_map.devices if io_map else ()
     wired = {wire.name: device.name for device in devices for wire in device.inputs}
-    return station_model(loaded, wired, {device.name: device.endpoint for device in devices})
+    return loaded, station_model(loaded, wired, {device.name: device.endpoint for device in devices})
 
 
 def _refuse_yaml(path: str) -> None:

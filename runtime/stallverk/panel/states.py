@@ -54,9 +54,9 @@ def safe_states(station: Station) -> Iterator[ElementState]:
 
 
 def heartbeat(station: Station) -> StateSource:
-    """It is never 0, and it stands still unless the executor scans."""
-    period = station.network.scan
-    return StateSource([Topic.STATUS], lambda live: 1 + live.mirror.status.scans * period // SECOND % _BEATS)
+    """It steps by one about each second, or at each scan if that is slower. It is never 0."""
+    step = max(1, SECOND // station.network.scan)
+    return StateSource([Topic.STATUS], lambda live: 1 + live.mirror.status.scans // step % _BEATS)
 
 
 def _station_state(live: LiveModel[Any]) -> str:
