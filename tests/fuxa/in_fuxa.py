@@ -19,7 +19,7 @@ from support import cli, need_tool
 from support.browser import Served, chromium
 from support.running import PATIENCE, free_port, until
 
-MODULES = Path(os.environ.get("STALLVERK_FUXA_MODULES", Path(__file__).with_name("node_modules")))
+MODULES = Path(__file__).with_name("node_modules")
 pytestmark = pytest.mark.timeout(900)
 
 
@@ -35,7 +35,7 @@ def fuxa(tmp_path):
     (tmp_path / "_appdata").mkdir()
     defaults = f"require({json.dumps(str(program / 'settings.default.js'))})"
     (tmp_path / "_appdata" / "settings.js").write_text(
-        f"module.exports = {{...{defaults}, uiHost: '127.0.0.1'}}"
+        f"module.exports = {{...{defaults}, uiHost: '127.0.0.1', hideEditorOnboarding: true}}"
     )
     command = [need_tool("node"), program / "main.js", "--port", str(port), "--userDir", tmp_path]
     home = {"XDG_CONFIG_HOME": str(tmp_path)}  # where node-opcua keeps its certificates
@@ -75,7 +75,7 @@ class Operator:
 
 
 @contextmanager
-def operating(browser, fuxa, tmp_path, station, size=(1200, 600)):
+def operating(browser, fuxa, tmp_path, station, size=(1200, 660)):
     """Export, open the file in FUXA's editor and save it there, as a user does, and go to the screen."""
     url, project = f"opc.tcp://127.0.0.1:{free_port()}", tmp_path / "project.json"
     assert cli("export", "fuxa", station, "--opcua", url, "-o", project).returncode == 0
@@ -85,14 +85,14 @@ def operating(browser, fuxa, tmp_path, station, size=(1200, 600)):
         page.set_default_timeout(PATIENCE * 1000)
         page.goto(f"{fuxa.url}/editor")
         page.locator("#svgcontent").wait_for(state="attached")
+        page.get_by_title("Save Project").dispatch_event("click")
         with page.expect_response(lambda r: r.url.endswith("/api/project") and r.request.method == "POST"):
             page.locator("#projectFileUpload").set_input_files(project)
         page.locator("#svgcontent #station").wait_for(state="attached")
         operator = Operator(page, served, Path(station).stem)
         operator.photograph("editor")
-        page.get_by_title("Save Project").dispatch_event("click")
-        with page.expect_response(lambda r: r.url.endswith("/api/project") and r.request.method == "POST"):
-            page.get_by_role("menuitem", name="Save Project", exact=True).dispatch_event("click")
+        with page.expect_response("**/api/projectData"):
+            page.get_by_text("Save Project", exact=True).dispatch_event("click")
         page.set_viewport_size({"width": size[0], "height": size[1]})
         page.goto(f"{fuxa.url}/home")
         try:
@@ -160,7 +160,7 @@ def test_a_route_a_train_a_lost_rack_and_a_lost_station(browser, fuxa, tmp_path)
 
 
 def test_a_large_station(browser, fuxa, tmp_path):
-    with operating(browser, fuxa, tmp_path, "sj-65", (1920, 1200)) as at:
+    with operating(browser, fuxa, tmp_path, "sj-65", (1940, 1400)) as at:
         at.shape("set-A-E1").click()
         at.sees("fill", signal_main__A=GREEN, signal_distant__FA=GREEN)
         at.sees("stroke", section__1=GREEN, point_minus__405=GREEN)

@@ -23,7 +23,7 @@ from stallverk.signalling import STATION, UNKNOWN
 from stallverk.system.units import SECOND
 
 from .bindings import INK, MAGENTA, PAPER, ShapeBinding, identifier
-from .screen import BANNERS, HEARTBEAT, WHOLE, Screen
+from .screen import BANNERS, HEARTBEAT, Screen
 
 FUXA_MARK = '{\n "generator": "stallverk export fuxa"'
 _STATE = f"{STATION}/StateCode"
@@ -64,8 +64,9 @@ def _layout(start: str, scan: int) -> _Json:
     seconds = _PATIENCE * max(1, scan / SECOND)
     styles = (
         "@keyframes stallverk-alive { from, to { visibility: hidden; } }\n"
-        f"#cover_even, #cover_odd {{ animation: stallverk-alive {seconds:g}s; }}\n"
-        f"#home svg[viewBox]:has(#{WHOLE}) {{ width: 100vw; height: calc(100vh - 52px); }}\n"
+        # A browser need not restart the animation of an SVG group that was merely hidden.
+        f":is(#cover_even, #cover_odd):not([style*=none]) {{ animation: stallverk-alive {seconds:g}s; }}\n"
+        "#svgcontent [id^=cover_] { visibility: hidden; pointer-events: none; }\n"  # in the editor
     )
     colours = {"bkcolor": PAPER, "fgcolor": INK}
     return {
@@ -118,7 +119,7 @@ class _ProjectBuilder:
                 key = node.attrib.setdefault("id", f"part{number}")
                 node.attrib |= {"type": self._items[key]["type"]} if key in self._items else {}
             if node.tag == "text":
-                node.set("font-family", "sans-serif")
+                node.attrib = {"font-family": "sans-serif", "font-weight": "normal"} | node.attrib
         whole.insert(0, title := Element("title"))
         title.text = "Layer 1"
         return {

@@ -46,6 +46,7 @@ BANNERS = {
 }
 BANNER_HEIGHT = 40
 _MARGIN, _HEADING, _ROW, _LEAST_WIDTH = 24, 110, 36, 1200
+_MOST_ENLARGED = 1.6
 #: By folder: a heading, and each command's label. Emergency commands need the panel's two steps.
 _COMMANDS = {
     "Routes": ("Set route", {"Set": "{}"}),
@@ -86,10 +87,13 @@ class Screen:
         self._banner()
         self.height = BANNER_HEIGHT + 16
         if track:
-            place = f"translate({(self.width - track.width) / 2:g} {self.height})"
+            scale = min(_MOST_ENLARGED, self.width / track.width)
+            place = (
+                f"translate({(self.width - scale * track.width) / 2:.1f} {self.height}) scale({scale:.3f})"
+            )
             add(self.whole, "g", transform=place).append(track.group)
             self.bindings += track.bindings
-            self.height += math.ceil(track.height)
+            self.height += math.ceil(scale * track.height)
         self._result()
         for heading, buttons in self._buttons():
             self._row(heading, buttons)
@@ -115,10 +119,11 @@ class Screen:
         return f'<?xml version="1.0" encoding="UTF-8"?>\n<!-- {SVG_MARK} -->\n{as_text(self.svg)}\n'
 
     def rows(self) -> Iterator[tuple[str, ...]]:
-        """One for each binding, by `COLUMNS`. Numbers that leave a shape unseen are summed up as `else`."""
+        """One for each binding, by `COLUMNS`. Numbers that leave a shape unlit are summed up as `else`."""
         for shape, use, tag, values in self.bindings:
-            listed = [f"{n} {word}={colour}" for n, (word, colour) in enumerate(values) if colour != UNSEEN]
-            listed += [f"else={UNSEEN}"] * (len(listed) < len(values))
+            unlit = UNSEEN if any(colour == UNSEEN for _, colour in values) else DIM
+            listed = [f"{n} {word}={colour}" for n, (word, colour) in enumerate(values) if colour != unlit]
+            listed += [f"else={unlit}"] * (len(listed) < len(values))
             text = values[0][0] if use == "click" else "; ".join(listed)
             yield shape, use, tag, f"ns={NAMESPACE};s={tag}", text
 
