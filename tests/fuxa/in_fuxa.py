@@ -75,7 +75,7 @@ class Operator:
 
 
 @contextmanager
-def operating(browser, fuxa, tmp_path, station, size=(1200, 660)):
+def operating(browser, fuxa, tmp_path, station, size=(1200, 684)):
     """Export, open the file in FUXA's editor and save it there, as a user does, and go to the screen."""
     url, project = f"opc.tcp://127.0.0.1:{free_port()}", tmp_path / "project.json"
     assert cli("export", "fuxa", station, "--opcua", url, "-o", project).returncode == 0
@@ -153,6 +153,8 @@ def test_a_route_a_train_a_lost_rack_and_a_lost_station(browser, fuxa, tmp_path)
         at.is_covered(False)
         served.running.stop(signal.SIGKILL)
         at.is_covered(True)
+        page.locator("button:has(.alarm-color)").click()
+        expect(page.locator("#alarms-panel")).to_contain_text("No contact with the station")
         at.photograph("station-lost")
         served.start()
         at.is_covered(False)
@@ -160,10 +162,13 @@ def test_a_route_a_train_a_lost_rack_and_a_lost_station(browser, fuxa, tmp_path)
 
 
 def test_a_large_station(browser, fuxa, tmp_path):
-    with operating(browser, fuxa, tmp_path, "sj-65", (1940, 1400)) as at:
+    with operating(browser, fuxa, tmp_path, "sj-65", (1440, 860)) as at:
         at.shape("set-A-E1").click()
         at.sees("fill", signal_main__A=GREEN, signal_distant__FA=GREEN)
         at.sees("stroke", section__1=GREEN, point_minus__405=GREEN)
+        for right, down, shape in ((-1, 1, "stopall-station"), (2, -1, "line-Branch_2e_b")):
+            at.page.mouse.wheel(3000 * right, 3000 * down)
+            expect(at.shape(shape)).to_be_in_viewport()
 
 
 def test_hand_written_logic_with_awkward_words(browser, fuxa, tmp_path):
@@ -191,7 +196,7 @@ def test_hand_written_logic_with_awkward_words(browser, fuxa, tmp_path):
     )
     with operating(browser, fuxa, tmp_path, str(station)) as at:
         at.shape("on-K").click()
-        expect(at.shape("command")).to_contain_text("K")
+        expect(at.shape("lastcommand")).to_contain_text("K")
         at.shape("press-g_e5_").click()
         at.sees("fill", signal_main__A=GREEN)
         at.page.locator("button:has(.alarm-color)").click()

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import stallverk
 from stallverk.cli import application
-from stallverk.panel.hmi.bindings import GREEN, GREY, MAGENTA, identifier
+from stallverk.panel.hmi.bindings import DIM, GREEN, GREY, MAGENTA, identifier
 from stallverk.panel.opcua.catalogue import station_model
 from support.yard import YARD
 
@@ -57,7 +57,9 @@ def test_the_picture_begins_unknown_and_binds_only_safe_states(write, tmp_path):
         node = model.nodes[row["tag"]]
         assert shape in shapes
         assert bool(node.action) == (use == "click")
-        if use in ("fill", "stroke"):
+        if shape in ("stopall-station", "permitraise-Road") and use == "fill":
+            assert re.fullmatch(f"1 true=#.*; else={DIM}", row["values"])
+        elif use in ("fill", "stroke"):
             assert model.words(node.data_type)[0] == "unknown"
             assert shapes[shape].get(use) == re.search(r"(?:^0 unknown|else)=([#\w]+)", row["values"])[1]
     for key in ("section-T101", "point_plus-101", "barrier_down-Road", "area-Sidings"):

@@ -55,11 +55,13 @@ _COMMANDS = {
     "Sections": ("Report clear", {"ReportClear": "{}"}),
     "LevelCrossings": (
         "Barriers",
-        {"Lower": "Lower {}", "PermitRaise": "Permit", "Raise": "Raise", "ForbidRaise": "Forbid"},
+        {"Lower": "Lower {}", "PermitRaise": "Permit {}", "Raise": "Raise {}", "ForbidRaise": "Forbid {}"},
     ),
-    "Areas": ("Shunting", {"Free": "Free {}", "TakeBack": "Take back"}),
+    "Areas": ("Shunting", {"Free": "Free {}", "TakeBack": "Take back {}"}),
     STATION: ("Signals", {"StopAll": "Stop all", "ResumeAll": "Resume all"}),
 }
+#: The commands that move a switch on, and the variables that show it.
+_SWITCHED = {"StopAllCommand": "AllStopped", "PermitRaiseCommand": "RaisePermitted"}
 _LIT, _WAITING = "#17803d", "#8a6400"
 _ROUTE = {UNKNOWN: MAGENTA, "locked": _LIT, "releasing": "#9c2029", "stored": "#1d4466"}
 _ROUTE |= {"setting": _WAITING, "cancelling": _WAITING}
@@ -97,7 +99,7 @@ class Screen:
         self._result()
         for heading, buttons in self._buttons():
             self._row(heading, buttons)
-        self.height += _MARGIN
+        self.height += 2 * _MARGIN
         paper.set("height", str(self.height))
         size = {"width": str(self.width), "height": str(self.height)}
         self.svg.attrib |= size | {"viewBox": f"0 0 {self.width} {self.height}"}
@@ -208,8 +210,10 @@ class Screen:
 
     def _light(self, shape: Element, button: _ScreenButton) -> list[ShapeBinding]:
         """A route's button shows its state. A switch is lit only when on, as a lost value reads as off."""
-        if button.tag.startswith("Routes/"):
-            return bind_colour(shape, "fill", self._states[button.tag.rpartition("/")[0]], _ROUTE, DIM)
-        if button.tag.startswith("Switches/") and button.value:
-            return [ShapeBinding(button.shape, "fill", button.tag, (("false", DIM), ("true", _LIT)))]
+        element, _, name = button.tag.rpartition("/")
+        if element.startswith("Routes/"):
+            return bind_colour(shape, "fill", self._states[element], _ROUTE, DIM)
+        if button.value and (element == "Switches" or name in _SWITCHED):
+            tag = button.tag if element == "Switches" else f"{element}/{_SWITCHED[name]}"
+            return [ShapeBinding(button.shape, "fill", tag, (("false", DIM), ("true", _WAITING)))]
         return []
