@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from stallverk.panel.hmi.bindings import GREEN, GREY, INK, MAGENTA, RED, UNSEEN
+from stallverk.panel.hmi.bindings import DIM, GREEN, GREY, INK, MAGENTA, RED, UNSEEN
 from support import cli, need_tool
 from support.browser import Served, chromium
 from support.running import PATIENCE, free_port, until
@@ -196,7 +196,7 @@ def test_hand_written_logic_with_awkward_words(browser, fuxa, tmp_path):
     )
     with operating(browser, fuxa, tmp_path, str(station)) as at:
         at.shape("on-K").click()
-        expect(at.shape("lastcommand")).to_contain_text("K")
+        expect(at.shape("on-K")).not_to_have_attribute("fill", DIM)
         at.shape("press-g_e5_").click()
         at.sees("fill", signal_main__A=GREEN)
         at.page.locator("button:has(.alarm-color)").click()
