@@ -291,6 +291,9 @@ async def test_each_fault_is_an_alarm_of_its_own_type(yard, hmi):
     yard.device.fault = "closed"
     await event_with(events, EventType="Types/DeviceLostAlarmType", SourceNode="Devices/field", active=True)
     await hmi.shows("Devices/field/Cause", "connection refused")
+    await hmi.shows("Sections/1/StateCode", 0)
+    await hmi.shows("Signals/A/State", "unknown")
+    await hmi.shows("Station/State", "degraded")
     await hmi.shows("Sections/1/Occupied", ua.StatusCode(CODES.BadNoCommunication))
     assert not any(event["Kind"] for event in events)
 
