@@ -59,7 +59,8 @@ class SafeState(NamedTuple):
 
     @property
     def attribute(self) -> Attribute:
-        return Attribute("What to draw. It is unknown whenever that cannot be told.", self.enumeration)
+        """It is optional in the type, because a released type may gain nothing mandatory."""
+        return Attribute("What to draw, or unknown if that cannot be told.", self.enumeration, optional=True)
 
 
 def same_words(indication: str, words: Iterable[str]) -> Iterable[tuple[str, Mapping[str, str]]]:

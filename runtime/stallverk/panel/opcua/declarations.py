@@ -72,8 +72,10 @@ _STATION_MEMBERS: dict[str, Attribute | Method] = {
     "UnacknowledgedAlarms": Attribute("How many alarms wait to be acknowledged.", int),
     "ForcedInputs": Attribute("How many inputs are forced.", int),
     "EmergencyCount": Attribute("How many emergency commands have been given.", int),
-    "State": Attribute("Whether the picture can be trusted. The worst that holds is shown.", STATION_STATE),
-    "Heartbeat": Attribute("Counts from 1 to 30,000 and round, about once a second, while scanning.", int),
+    "State": Attribute("Whether the picture can be trusted.", STATION_STATE, optional=True),
+    "Heartbeat": Attribute(
+        "Counts from 1 to 30,000 and round, about once a second, while scanning.", int, optional=True
+    ),
     "Press": Method(
         "Press any button once, or arm an emergency button.",
         (Argument("Button", Ids.String, "Its name."),),
