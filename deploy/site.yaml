@@ -10,6 +10,8 @@ journal_size: 256MB
 opcua: opc.tcp://127.0.0.1:4840  # or off
 web: 127.0.0.1:8080
 metrics: 127.0.0.1:9464          # /health and /metrics
+# modbus: 127.0.0.1:5030         # for HMIs without OPC UA; read-only
+# modbus_registers: registers.csv  # from `stallverk export registers`
 # To listen beyond loopback, make an account first:
 #   sudo -u stallverk stallverk accounts add NAME --role operator --access /var/lib/stallverk/access
 # access: /var/lib/stallverk/access

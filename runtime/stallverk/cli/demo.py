@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from ._common import StationArgument
+from ._modbus import CommandsOption, ModbusOption, RegistersOption
 
 
 def command(
@@ -17,10 +18,14 @@ def command(
     ] = "",
     tour: Annotated[bool, typer.Option(help="Begin by showing a train through the station.")] = True,
     once: Annotated[bool, typer.Option("--once", help="Stop when the tour is over.")] = False,
+    modbus: ModbusOption = "",
+    modbus_registers: RegistersOption = "",
+    modbus_commands: CommandsOption = False,
 ) -> None:
     """Run a station against its simulated field, with its panels."""
     import asyncio
 
+    from stallverk.panel.modbus.settings import ModbusSettings
     from stallverk.rig.demo import Demo, free_port
     from stallverk.rig.line_demo import LineDemo
     from stallverk.station import Line, load
@@ -32,4 +37,5 @@ def command(
         demo: Demo = LineDemo(loaded, opcua, web, tour=tour, once=once)
     else:
         demo = Demo(loaded, opcua, web, tour=tour, once=once)
+    demo.modbus = ModbusSettings(modbus, modbus_registers, takes_commands=modbus_commands)
     raise typer.Exit(asyncio.run(demo.run()))

@@ -142,6 +142,32 @@ def _check_apart(one: str, other: str, contents: str) -> None:
         refuse(f"{one} is named for both {contents}; give each a file of its own")
 
 
+@command.command()
+def registers(
+    station: StationArgument,
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="FILE", help="The list to write, or to add to.")
+    ],
+    everything: Annotated[
+        bool, typer.Option("--all", help="Also list every flag, input, switch and relay.")
+    ] = False,
+) -> None:
+    """The Modbus panel's register list, as CSV. No address in an earlier list moves."""
+    from pathlib import Path
+
+    from stallverk.field.loading import load_wired
+    from stallverk.panel.modbus.register_list import update_list
+
+    _check_target(output, "")
+    if output.lower().endswith((".xlsx", ".xls")) or not output:
+        refuse(f"a register list is CSV, so '{output}' will not do; choose another name")
+    done = update_list(Path(output), load_wired(station, None)[0], everything)
+    print(
+        f"{output}: {done.rows} registers, {done.added} of them new and {done.removed} removed",
+        file=sys.stderr,
+    )
+
+
 def _program(station: str, io: str | None, located: bool) -> PlcProgram:
     from stallverk.exchange.plc import translate
     from stallverk.field.loading import load_wired

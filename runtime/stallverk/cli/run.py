@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from ._common import FAILED, refuse
+from ._modbus import CommandsOption, ModbusOption, RegistersOption
 
 
 def command(
@@ -42,13 +43,20 @@ def command(
     ] = None,
     field_control: Annotated[str, typer.Option(hidden=True)] = "",
     warm: Annotated[bool, typer.Option("--warm", hidden=True)] = False,
+    modbus: ModbusOption = "",
+    modbus_registers: RegistersOption = "",
+    modbus_allow: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ADDRESS", help="Let only this IP address or network use it. May be repeated."),
+    ] = None,
+    modbus_commands: CommandsOption = False,
 ) -> None:
     """Run a station against its field devices, until SIGTERM or Ctrl-C."""
     from pathlib import Path
 
     import structlog
 
-    from stallverk.documents import BadValue, Place, Source
+    from stallverk.documents import BadValue, Place, Problems, Source
     from stallverk.executor.folder import take_folder
     from stallverk.executor.logs import logging_to_stderr
     from stallverk.executor.rereading import Files
@@ -56,6 +64,7 @@ def command(
     from stallverk.executor.service import Options, run
     from stallverk.executor.site import Site, load_site, parse_size
     from stallverk.field.loading import load_wired
+    from stallverk.panel.modbus.settings import ModbusSettings
     from stallverk.panel.settings import PanelSettings
 
     if not site and not (station and io):
@@ -76,7 +85,14 @@ def command(
             open_lab=open_lab or at.open_lab,
             state=state,
             field_control=field_control,
+            modbus=ModbusSettings(
+                modbus or at.modbus,
+                modbus_registers or at.modbus_registers,
+                tuple(map(str, modbus_allow or at.modbus_allow)),
+                modbus_commands or at.modbus_commands,
+            ),
         ).checked()
+        panel = panel.with_files(loaded, io_map, problems := Problems())
         storage = None
         if descriptor is not None:
             found = read_state(Path(state), loaded.name, loaded.network, loaded.provenance)
@@ -86,7 +102,7 @@ def command(
     files = Files(station or at.station, io or at.io, panel if panel.is_wanted else None, allow_force)
     options = Options(storage, warm, at.priority if priority is None else priority)
     with logging_to_stderr():
-        for warning in warnings:
+        for warning in (*warnings, *problems):
             structlog.get_logger().warning("file warning", at=str(warning.place), text=warning.message)
         is_sound = run(loaded, io_map, files, options)
     if not is_sound:

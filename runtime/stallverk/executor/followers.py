@@ -50,19 +50,19 @@ class Buses:
 
 
 def panel_follower(
-    panel: PanelSupervisor, provenance: Provenance, io_map: IoMap
+    panel: PanelSupervisor, provenance: Provenance, io_map: IoMap, panel_files: str
 ) -> Callable[[Compiled, object], None]:
     """The panel is only started anew by a reload that changes what it shows."""
 
-    def shown(provenance: Provenance, io_map: IoMap) -> object:
+    def shown(provenance: Provenance, io_map: IoMap, panel_files: str) -> object:
         devices = [(d.name, d.endpoint, {wire.name for wire in d.inputs}) for d in io_map.devices]
-        return provenance.source, provenance.standard, devices
+        return provenance.source, provenance.standard, devices, panel_files
 
-    before = shown(provenance, io_map)
+    before = shown(provenance, io_map, panel_files)
 
     def follow(compiled: Compiled, _plan: object) -> None:
         nonlocal before
-        if (now := shown(compiled.provenance, compiled.io_map)) != before:
+        if (now := shown(compiled.provenance, compiled.io_map, compiled.panel_files)) != before:
             before = now
             panel.replace(compiled.panel_setup)
 

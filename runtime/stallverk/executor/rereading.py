@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import pickle
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from stallverk.circuits import Network
-from stallverk.documents import Problem
+from stallverk.documents import Problem, Problems
 from stallverk.field import IoMap
 from stallverk.station import Station
 from stallverk.station.provenance import Provenance
@@ -17,12 +17,23 @@ from . import messages
 _MODULE = "stallverk.executor.rereading_process"
 
 
+class PanelOptions(Protocol):
+    """What the executor must know of the panels' settings: they may name files, which a reload reads too."""
+
+    @property
+    def files_read(self) -> str:
+        """It differs whenever those files make the panels differ."""
+
+    def with_files(self, station: Station, io_map: IoMap, problems: Problems) -> PanelOptions:
+        """With the files as they are now. Raises `DocumentError`."""
+
+
 class Files(NamedTuple):
     """The station and the map as they were named at the start, and what a panel process is set up with."""
 
     station: str
     io: str
-    panel: object
+    panel: PanelOptions | None
     may_force: bool
 
     def panel_setup(self, station: Station, io_map: IoMap) -> bytes:
@@ -39,6 +50,7 @@ class Compiled(NamedTuple):
     io_map: IoMap
     panel_setup: bytes
     warnings: list[Problem]
+    panel_files: str = ""
 
 
 async def reread(files: Files) -> bytes:

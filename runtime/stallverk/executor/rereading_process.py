@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import pickle
 
-from stallverk.documents import DocumentError
+from stallverk.documents import DocumentError, Problems
 from stallverk.field.loading import load_wired
 from stallverk.system.children import socket_to_parent
 
@@ -18,11 +18,14 @@ _NICENESS = 5
 def _compiled(files: Files) -> Compiled | str:
     try:
         station, io_map, warnings = load_wired(files.station, files.io)
+        assert io_map is not None
+        problems = Problems()
+        panel = files.panel and files.panel.with_files(station, io_map, problems)
     except DocumentError as error:
         return str(error)
-    assert io_map is not None
-    setup = files.panel_setup(station, io_map)
-    return Compiled(station.name, station.network, station.provenance, io_map, setup, warnings)
+    setup, warnings = files._replace(panel=panel).panel_setup(station, io_map), [*warnings, *problems]
+    panel_files = panel.files_read if panel else ""
+    return Compiled(station.name, station.network, station.provenance, io_map, setup, warnings, panel_files)
 
 
 def _answer_parent() -> None:

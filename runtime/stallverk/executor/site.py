@@ -7,7 +7,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stallverk.documents import BadValue, Problems, bundled_names, read_yaml
-from stallverk.documents.shapes import BOOLEAN, TEXT, Record, RecordOf, Scalar, format_version, integer, key
+from stallverk.documents.shapes import (
+    BOOLEAN,
+    TEXT,
+    ListOf,
+    Record,
+    RecordOf,
+    Scalar,
+    format_version,
+    integer,
+    key,
+)
 
 from .journal.recorder import DEFAULT_SIZE, SMALLEST_SIZE
 
@@ -32,6 +42,10 @@ class Site(Record):
     opcua: str | None = key(TEXT, "Where the OPC UA panel listens, or off.", None)
     web: str = key(TEXT, "Where the browser panel listens.", "")
     metrics: str = key(TEXT, "Where /health and /metrics are served.", "")
+    modbus: str = key(TEXT, "Where the Modbus panel listens.", "")
+    modbus_registers: str = key(TEXT, "The Modbus panel's register list.", "")
+    modbus_allow: list[str] = key(ListOf(TEXT), "The only addresses that may connect to it.", factory=list)
+    modbus_commands: bool = key(BOOLEAN, "Let the Modbus panel take commands.", False)
     access: str = key(TEXT, "The folder of accounts and certificates.", "")
     open_lab: bool = key(BOOLEAN, "Listen beyond loopback without accounts or encryption.", False)
     priority: int = key(integer(0, 99), "The scan's real-time priority; 0 for none.", 0)
@@ -46,8 +60,8 @@ def load_site(path: Path) -> Site:
     site = SITE_FILE.read(read_yaml(path, problems), problems)
     problems.raise_errors()
     assert site is not None
-    for name, folder in (("station", "stations"), ("io", "io_maps"), ("state", ""), ("access", "")):
-        given = str(getattr(site, name))
+    for name in ("station", "io", "state", "access", "modbus_registers"):
+        given, folder = str(getattr(site, name)), {"station": "stations", "io": "io_maps"}.get(name)
         is_bundled = folder and given in bundled_names(folder) and not (path.parent / given).is_file()
         setattr(site, name, str(path.parent / given) if given and not is_bundled else given)
     return site

@@ -19,6 +19,9 @@ from stallverk.station import Station
 
 from .mirror import Mirror, Topic
 
+#: Their order gives their public numbers.
+COMMAND_RESULTS = ("none", "accepted", "stored", "refused", "armed")
+
 _MOST_WAITING = 8
 
 

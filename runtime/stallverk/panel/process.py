@@ -66,6 +66,8 @@ async def _serve(connection: socket.socket) -> None:
         tasks.create_task(mirror.follow())
         if settings.metrics:
             start("health", "metrics", settings.metrics_endpoint)
+        if settings.modbus.address:
+            start("modbus.server", "modbus", settings.modbus.endpoint, alarms)
         if settings.web:
             start("web", "web", settings.web_endpoint, access, alarms)
         if settings.opcua:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from stallverk.documents import BadValue
+from stallverk.documents import BadValue, Problems
+from stallverk.field import IoMap
+from stallverk.station import Station
 
 from .access.accounts import read_accounts
 from .access.folder import AccessFolder
 from .endpoint import DEFAULT_URL, Endpoint, parse_endpoint, parse_host_and_port
+from .modbus.settings import ModbusSettings
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,19 @@ class PanelSettings:
     state: str = ""
     #: The socket on which a demo takes trains and faults.
     field_control: str = ""
+    modbus: ModbusSettings = field(default_factory=ModbusSettings)
 
     @property
     def is_wanted(self) -> bool:
-        return bool(self.opcua or self.web or self.metrics)
+        return bool(self.opcua or self.web or self.metrics or self.modbus.address)
+
+    @property
+    def files_read(self) -> str:
+        return self.modbus.listed
+
+    def with_files(self, station: Station, io_map: IoMap, problems: Problems) -> PanelSettings:
+        """With the panels' own files as they are now. Raises `DocumentError`."""
+        return replace(self, modbus=self.modbus.with_list(station, io_map, problems))
 
     @property
     def opcua_endpoint(self) -> Endpoint:
@@ -61,6 +73,7 @@ class PanelSettings:
         if self.access and not os.path.isdir(self.access):
             hint = "'stallverk accounts add' makes it, with the first account"
             raise BadValue(f"--access: there is no folder '{self.access}'", hint)
+        self.modbus.check(self.open_lab)
         folder = self.access_folder
         has_accounts = bool(folder and (accounts := read_accounts(folder)) and accounts.by_name)
         opcua = DEFAULT_URL if self.opcua is None else "" if self.opcua == "off" else self.opcua
@@ -69,12 +82,13 @@ class PanelSettings:
             ("--opcua", opcua, self.opcua != "off", parse_endpoint),
             ("--web", self.web, self.web, parse_host_and_port),
             ("--metrics", self.metrics, self.metrics, parse_host_and_port),
+            ("--modbus", self.modbus.address, self.modbus.address, parse_host_and_port),
         ):
             if not is_on:
                 continue
             try:
                 endpoint = parse(address)
-                if self.needs_encryption(endpoint):
+                if flag != "--modbus" and self.needs_encryption(endpoint):
                     self._check_beyond_loopback(flag, endpoint, has_accounts)
                 if flag != "--opcua" or self.opcua is not None:
                     _check_free(endpoint, taken)

@@ -12,6 +12,8 @@ from typing import Any
 
 from stallverk.documents import BadValue, format_duration, printable
 from stallverk.field import load_map, loopback_map
+from stallverk.panel.modbus.register_list import update_list
+from stallverk.panel.modbus.settings import ModbusSettings
 from stallverk.simulation import Scenario, ScenarioFailed, SimulatedField
 from stallverk.station import Station
 from stallverk.system.signals import on_stop_signal
@@ -47,6 +49,8 @@ class Demo:
         self._station = station
         self._opcua = opcua
         self._web = web
+        #: Without a register list, it gets a new one.
+        self.modbus = ModbusSettings()
         self._tour = find_tour(station) if tour else None
         self._once = once
         self._began = time.monotonic()
@@ -65,6 +69,7 @@ class Demo:
         async with live_field(self._station, load_map(map_file, self._station.network), control) as field:
             self._greet(port, [f"OPC UA panel     {self._opcua}", f"browser panel    http://{self._web}/"])
             options = ["--io", str(map_file), "--opcua", self._opcua, "--web", self._web]
+            options += self._modbus_options(self._station, folder)
             child = await StationProcess.start(
                 self._station, [*options, "--warm", "--field-control", control], self._hear
             )
@@ -74,12 +79,25 @@ class Demo:
                 status = await child.stop()
             return status or int(not toured)
 
+    def _modbus_options(self, station: Station, folder: Path) -> list[str]:
+        registers = self.modbus.registers
+        if self.modbus.address and not registers:
+            update_list(Path(registers := f"{folder}/registers.csv"), station)
+        options = ["--modbus", self.modbus.address, "--modbus-registers", registers]
+        return options + ["--modbus-commands"] * self.modbus.takes_commands
+
     def _patience(self) -> str:
         """The field shares a machine with a browser, and a stall of it would drop every signal."""
         return f"stale_after: {format_duration(max(2 * SECOND, 3 * self._station.network.scan))}"
 
     def _greet(self, field_port: int, addresses: list[str]) -> None:
         print(f"Stallverk demo of {self._station.name}. Not certified for railways that carry people.")
+        if self.modbus.address:
+            registers = self.modbus.registers or "a new list from 'stallverk export registers'"
+            addresses = [
+                *addresses,
+                f"Modbus panel     {self.modbus.address}, with the addresses of {registers}",
+            ]
         for line in (f"simulated field  Modbus TCP, 127.0.0.1:{field_port}", *addresses):
             print(f"  {line}")
         print("Ctrl-C stops it.\n", flush=True)

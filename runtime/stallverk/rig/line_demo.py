@@ -76,6 +76,7 @@ class LineDemo(Demo):
                 Path(f"{at}.yaml").write_text(maps.of_station(member), encoding="utf-8")
                 await stack.enter_async_context(control_socket(f"{at}.field", line, field, member))
                 options = ["--io", f"{at}.yaml", "--state", at, "--opcua", opcua, "--web", web]
+                options += self._modbus_options(member.station, folder) if number == 0 else []
                 supervisors.append(
                     asyncio.create_task(self._supervise(member, [*options, "--field-control", f"{at}.field"]))
                 )

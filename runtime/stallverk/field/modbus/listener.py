@@ -9,7 +9,7 @@ from __future__ import annotations
 import asyncio
 import time
 from collections.abc import Callable, Collection
-from typing import cast
+from typing import NamedTuple, Protocol, cast
 
 from stallverk.system.sockets import MOST_CLIENTS
 from stallverk.system.units import SECOND
@@ -28,15 +28,28 @@ class Refusal(Exception):
         self.code = code
 
 
-class Listener:
+class ClientHandler(Protocol):
+    """What a server does for one connection."""
+
+    def answer(self, unit: int, request: bytes, /) -> bytes:
+        """May raise `Refusal`."""
+
+    def close(self) -> None:
+        """The connection has ended."""
+
+
+class ModbusServer:
     def __init__(
-        self, answer: Callable[[int, bytes], bytes], allowed: Collection[str] = (), oldest: int = SECOND
+        self,
+        accept: Callable[[str, int], ClientHandler | None],
+        oldest: int = SECOND,
+        most_clients: int = MOST_CLIENTS,
     ) -> None:
-        """`answer` gets a unit and a request, and may raise `Refusal`. `allowed` are the only clients.
+        """`accept` gets a client's host and port, and turns it away with None.
 
         A request whose pieces take longer than `oldest` to arrive ends its connection.
         """
-        self._answer, self.allowed, self.oldest = answer, allowed, oldest
+        self.accept, self.oldest, self.most_clients = accept, oldest, most_clients
         self._server: asyncio.Server | None = None
         #: When each client last asked.
         self.clients: dict[asyncio.Transport, int] = {}
@@ -56,26 +69,40 @@ class Listener:
             self._server.close()
         self.drop_clients()
 
-    def answer(self, unit: int, request: bytes) -> bytes:
-        try:
-            return self._answer(unit, request)
-        except Refusal as refusal:
-            return bytes([request[0] | 0x80, refusal.code])
+
+class _SharedHandler(NamedTuple):
+    answer: Callable[[int, bytes], bytes]
+
+    def close(self) -> None:
+        """It keeps nothing for a connection."""
+
+
+class Listener(ModbusServer):
+    """A server that answers all its clients alike."""
+
+    def __init__(
+        self, answer: Callable[[int, bytes], bytes], allowed: Collection[str] = (), oldest: int = SECOND
+    ) -> None:
+        """`answer` gets a unit and a request, and may raise `Refusal`. `allowed` are the only clients."""
+        handler = _SharedHandler(answer)
+        super().__init__(lambda host, _: handler if not allowed or host in allowed else None, oldest)
 
 
 class _Client(asyncio.Protocol):
     """A client's connection. If it sends anything but Modbus, floods, or does not read, it is cut off."""
 
-    def __init__(self, listener: Listener) -> None:
+    def __init__(self, listener: ModbusServer) -> None:
         self._listener = listener
+        self._handler: ClientHandler | None = None
         self._received, self._began = b"", 0
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport, clients = cast(asyncio.Transport, transport), self._listener.clients
-        address = (transport.get_extra_info("peername") or ("",))[0]
-        if self._listener.allowed and address not in self._listener.allowed:
+        peer = transport.get_extra_info("peername")
+        self._handler = self._listener.accept(*peer[:2]) if peer else None
+        if not self._handler:
             return self._transport.abort()
-        if len(clients) >= MOST_CLIENTS:
+        if len(clients) >= self._listener.most_clients:
             quietest = min(clients, key=clients.__getitem__)
             del clients[quietest]
             quietest.abort()
@@ -84,6 +111,15 @@ class _Client(asyncio.Protocol):
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._listener.clients.pop(self._transport, None)
+        if self._handler:
+            self._handler.close()
+
+    def _answer(self, unit: int, request: bytes) -> bytes:
+        assert self._handler
+        try:
+            return self._handler.answer(unit, request)
+        except Refusal as refusal:
+            return bytes([request[0] | 0x80, refusal.code])
 
     def data_received(self, data: bytes) -> None:
         received, answers, now = self._received + data, b"", time.monotonic_ns()
@@ -98,7 +134,7 @@ class _Client(asyncio.Protocol):
             if len(received) < TCP_HEAD.size + length:
                 break
             body, received = received[TCP_HEAD.size :][:length], received[TCP_HEAD.size + length :]
-            answer = body[:1] + self._listener.answer(body[0], body[1:])
+            answer = body[:1] + self._answer(body[0], body[1:])
             answers += TCP_HEAD.pack(transaction, 0, len(answer)) + answer
             self._listener.clients[self._transport] = now
         if answers or not self._received:

@@ -7,13 +7,14 @@ from typing import NamedTuple
 from asyncua.ua.object_ids import ObjectIds as Ids
 from asyncua.ua.uaprotocol_auto import NodeClass
 
+from stallverk.panel.commands import COMMAND_RESULTS
 from stallverk.panel.states import STATION_STATE
 from stallverk.signalling import ELEMENT_KINDS, STATION, AlarmType, Attribute, ElementKind, Enumeration
 from stallverk.signalling.kind import constant
 
 from .model import Argument, NodeModel, PanelNode
 
-COMMAND_RESULT = Enumeration("CommandResult", ("none", "accepted", "stored", "refused", "armed"))
+COMMAND_RESULT = Enumeration("CommandResult", COMMAND_RESULTS)
 _FORCE = Enumeration("Force", ("none", "off", "on"))
 _DATA_TYPES = {bool: Ids.Boolean, str: Ids.String, int: Ids.UInt32}
 

@@ -1,0 +1,1 @@
+"""The panel for HMIs that have only Modbus TCP."""
