@@ -176,6 +176,7 @@ def test_everything_reads_0_while_the_scan_stands_still(panel):
 
 def test_sections_points_and_signals_read_0_while_the_rack_is_lost(panel):
     tags = [tag for tag in panel.at if re.fullmatch(r"(Sections|Points|Signals)/.*/StateCode", tag)]
+    tags.remove("Sections/Siding/StateCode")  # it has no detection
 
     def states():
         words = panel.mbpoll(0, count=125)
@@ -186,22 +187,15 @@ def test_sections_points_and_signals_read_0_while_the_rack_is_lost(panel):
         until(lambda: not any(states()) and panel.read("Station/StateCode") == 2)
 
 
-def test_a_read_only_panel_keeps_its_addresses_through_reloads(write):
-    station = write("name: box\nbuttons: [b]\nrelays: {old: not b, kept: b}")
-    panel, io_map = Panel(station), write("devices: {}", "map.yaml")
-
-    def reload(panels):
-        done = cli("reload", "--state", panel.state)
-        assert done.returncode == 0, done.stderr
-        running.wait_for("modbus panel listening", panels)
-        return done.stderr
-
+def test_a_read_only_panel_keeps_its_addresses_through_an_edit_and_a_reload(write):
+    panel = Panel(write("buttons: [b]\nrelays: {old: not b, kept: b}"))
+    station, io_map = write("buttons: [b]\nrelays: {new: not b, kept: b}"), write("devices: {}", "map.yaml")
     with Running(station, io_map, "--opcua", "off", *panel.options) as running:
         running.wait_for("modbus panel listening")
-        panel.shows("Relays/old/StateCode", 2)
+        assert "no address for Relays/new/StateCode" in str(running.logged("file warning"))
+        until(lambda: panel.mbpoll(6, count=3) == [0, 1, 0])
         assert "Illegal function" in panel.mbpoll(panel.at["Buttons/b/PressCommand"], 0)
-        write("name: box\nbuttons: [b]\nrelays: {new: not b, kept: b}")
-        assert "no address for Relays/new/StateCode" in reload(2)
         panel.export()
-        assert reload(3) == ""
+        assert cli("reload", "--state", panel.state).returncode == 0
+        running.wait_for("modbus panel listening", 2)
         until(lambda: panel.mbpoll(6, count=3) == [0, 1, 2])

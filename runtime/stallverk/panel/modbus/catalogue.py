@@ -66,7 +66,7 @@ def _station(station: Station) -> Iterator[Register]:
 
 def _states(station: Station) -> Iterator[Register]:
     for state in sorted(safe_states(station), key=lambda state: bool(state.element)):
-        what = f"{state.kind.noun or state.kind.key} {state.element}" if state.element else "the station"
+        what = f"{state.kind.noun or state.kind.key} {state.element}".strip() or "the station"
         source = numbered(state.source, state.words)
         yield Register(f"{state.path}Code", f"The state of {what}.", source, state.words)
 
