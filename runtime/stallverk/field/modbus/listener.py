@@ -98,8 +98,8 @@ class _Client(asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport, clients = cast(asyncio.Transport, transport), self._listener.clients
-        peer = transport.get_extra_info("peername")
-        self._handler = self._listener.accept(*peer[:2]) if peer else None
+        peer = transport.get_extra_info("peername") or ("", 0)
+        self._handler = self._listener.accept(*peer[:2])
         if not self._handler:
             return self._transport.abort()
         if len(clients) >= self._listener.most_clients:
