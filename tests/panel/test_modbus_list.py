@@ -117,6 +117,10 @@ def test_an_outdated_list_is_warned_of_and_a_renumbered_one_refused(path, statio
     update_list(path, station("b", "c"))
     with pytest.raises(DocumentError, match="Relays/Rb/StateCode has moved from address 7 to 6"):
         settings.with_list(station("b", "c"), NO_DEVICES, Problems())
+    path.unlink()
+    update_list(path, station("z", "b"))
+    with pytest.raises(DocumentError, match="has address 6, which HMIs take for Relays/Ra/StateCode"):
+        settings.with_list(station("z", "b"), NO_DEVICES, Problems())
 
 
 @pytest.mark.parametrize("address", ["localhost:5020", "0.0.0.0:5020"])

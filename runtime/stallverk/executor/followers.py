@@ -14,7 +14,7 @@ from stallverk.field.rewiring import DevicePlan
 from stallverk.station.provenance import Provenance
 
 from .cycle import Executor
-from .rereading import Compiled
+from .rereading import Compiled, PanelOptions
 from .supervisor import PanelSupervisor
 
 log = structlog.get_logger()
@@ -50,19 +50,19 @@ class Buses:
 
 
 def panel_follower(
-    panel: PanelSupervisor, provenance: Provenance, io_map: IoMap, panel_files: str
+    panel: PanelSupervisor, provenance: Provenance, io_map: IoMap, options: PanelOptions
 ) -> Callable[[Compiled, object], None]:
     """The panel is only started anew by a reload that changes what it shows."""
 
-    def shown(provenance: Provenance, io_map: IoMap, panel_files: str) -> object:
+    def shown(provenance: Provenance, io_map: IoMap, options: PanelOptions | None) -> object:
         devices = [(d.name, d.endpoint, {wire.name for wire in d.inputs}) for d in io_map.devices]
-        return provenance.source, provenance.standard, devices, panel_files
+        return provenance.source, provenance.standard, devices, options and options.files_read
 
-    before = shown(provenance, io_map, panel_files)
+    before = shown(provenance, io_map, options)
 
     def follow(compiled: Compiled, _plan: object) -> None:
         nonlocal before
-        if (now := shown(compiled.provenance, compiled.io_map, compiled.panel_files)) != before:
+        if (now := shown(compiled.provenance, compiled.io_map, compiled.panel)) != before:
             before = now
             panel.replace(compiled.panel_setup)
 

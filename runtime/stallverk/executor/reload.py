@@ -60,6 +60,7 @@ class Reloader:
         finally:
             self._is_busy = False
         executor.change_over(successor, changeover.latches, changeover.notices, plan, who)
+        self._files = self._files._replace(panel=changeover.compiled.panel)
         for listener in self.listeners:
             listener(changeover.compiled, plan)
         return await self._confirm(changeover, plan, who)

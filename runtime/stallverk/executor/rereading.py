@@ -50,7 +50,7 @@ class Compiled(NamedTuple):
     io_map: IoMap
     panel_setup: bytes
     warnings: list[Problem]
-    panel_files: str = ""
+    panel: PanelOptions | None = None
 
 
 async def reread(files: Files) -> bytes:

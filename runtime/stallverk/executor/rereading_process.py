@@ -24,8 +24,7 @@ def _compiled(files: Files) -> Compiled | str:
     except DocumentError as error:
         return str(error)
     setup, warnings = files._replace(panel=panel).panel_setup(station, io_map), [*warnings, *problems]
-    panel_files = panel.files_read if panel else ""
-    return Compiled(station.name, station.network, station.provenance, io_map, setup, warnings, panel_files)
+    return Compiled(station.name, station.network, station.provenance, io_map, setup, warnings, panel)
 
 
 def _answer_parent() -> None:

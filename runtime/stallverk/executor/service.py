@@ -57,7 +57,7 @@ def run(station: Station, io_map: IoMap, files: Files, options: Options) -> bool
     reloader.listeners.append(buses.follow)
     if files.panel:
         panel = PanelSupervisor(executor, _PANEL_MODULE, files.panel_setup(station, io_map))
-        reloader.listeners.append(panel_follower(panel, station.provenance, io_map, files.panel.files_read))
+        reloader.listeners.append(panel_follower(panel, station.provenance, io_map, files.panel))
         jobs.append(panel.run)
     if options.storage:
         jobs.append(partial(serve_console, executor, options.storage.folder, reloader.reload))

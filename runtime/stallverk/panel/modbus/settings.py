@@ -7,7 +7,7 @@ import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from stallverk.documents import BadValue, Problems
+from stallverk.documents import BadValue, DocumentError, Problems
 from stallverk.field import IoMap
 from stallverk.field.modbus.device import ModbusTcpDevice
 from stallverk.field.modbus_server.device import MasterDevice
@@ -83,11 +83,15 @@ class ModbusSettings:
         if not self.address:
             return self
         listed, before = read_list(path := Path(self.registers)), self.addresses
+        owners = {address: tag for tag, address in before.items()}
         for tag, address in listed.addresses.items():
             if before.get(tag, address) != address:
-                message = f"{tag} has moved from address {before[tag]} to {address}, where HMIs do not look"
-                problems.error(tag.place, message, "restore the list, or change the HMIs and restart")
-                break
+                message = f"{tag} has moved from address {before[tag]} to {address}"
+            elif owners.get(address, tag) != tag:
+                message = f"{tag} has address {address}, which HMIs take for {owners[address]}"
+            else:
+                continue
+            raise DocumentError.at(tag.place, message, "restore the list, or check the HMIs and restart")
         compare_list(listed, path, station, problems)
         self._check_devices(io_map, problems)
         problems.raise_errors()
