@@ -176,9 +176,10 @@ operating_rules:
     stops: [Main.a, Main.b, Loop.a, 3.toe]
   the signaller looks first:
     reason: The platform tracks have no track circuits, and only opposing trains on the main track are barred.
-    assume: >-
-      not ((Ag or Bg) and blades.1.minus and (train.in.Loop or train.in.3)
-      or (Ag and not Sfb or Bg and not Sfa) and blades.1.plus and train.in.Main)
+    assume: not ((Ag or Bg) and blades.1.minus and (train.in.Loop or train.in.3))
+    properties:
+      - no train from A runs into one from A in section Main
+      - no train from B runs into one from B in section Main
   the route key stays locked until the train has stopped:
     reason: The route is free once the train is past the first point, with the far point and the siding still ahead of it.
     assume: K15 or not (train.past.A or train.past.B)

@@ -171,7 +171,7 @@ def test_a_generated_interlocking_agrees_while_it_sets_routes(load):
     for restart, _ in random_run(chance, network, 600):
         clear = {name for name in network.inputs if name.endswith(".clear") and chance.random() < 0.95}
         pressed = {
-            name for name in network.buttons if name.endswith(("set", "cancel")) and chance.random() < 0.05
+            name for name in network.buttons if name.endswith((".set", ".cancel")) and chance.random() < 0.05
         }
         run.append((restart, healthy | clear | pressed))
     translation = translate(network, Timing(counted=every_timer(network)))

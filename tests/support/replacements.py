@@ -64,10 +64,21 @@ layout:
     P.toe: East.a, East.b: line}
   signals: {X: {at: Far.b, kind: block}, A: West.b, B: Branch.b}
 """
+_CROSSOVER = """\
+format: 1
+scan: 100ms
+layout:
+  tracks: [W1, W2, E1, E2]
+  points: {P: {pair: Q}, Q: {}}
+  links: {W1.a: line, W1.b: P.toe, P.plus: E1.a, E1.b: line, P.minus: Q.minus,
+    W2.a: line, W2.b: Q.plus, Q.toe: E2.a, E2.b: line}
+  signals: {A: W1.b}
+"""
 _PARTS = ("end-1", "end-2a", "loop", "post")
 #: The text of each station, the simplest first.
 STATIONS = [
     _JUNCTION,
+    _CROSSOVER,
     _FURTHER_EQUIPMENT,
     EVERY_ELEMENT,
     *((PARTS / f"{part}.yaml").read_text(encoding="utf-8") for part in _PARTS),

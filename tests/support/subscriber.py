@@ -6,7 +6,7 @@ from types import SimpleNamespace
 from asyncua import ua
 from asyncua.server.address_space import AddressSpace, AttributeValue, NodeData
 
-from stallverk.opcua.connection import Request
+from stallverk.opcua.connection import ClientRequest
 from stallverk.opcua.session import ServerSession
 from stallverk.opcua.subscriptions import Subscriptions
 
@@ -83,7 +83,7 @@ class Subscriber:
         header, now = ua.RequestHeader(TimeoutHint=timeout), asyncio.get_running_loop().time()
         for _ in range(count):
             self.session.publisher.publish(
-                Request(self.connection, 0, None, header, None, now), acknowledgements
+                ClientRequest(self.connection, 0, None, header, None, now), acknowledgements
             )
 
     async def show(self, *values, node=1):

@@ -13,7 +13,7 @@ from asyncua.ua import ua_binary
 from asyncua.ua.status_codes import StatusCodes
 from asyncua.ua.uaerrors._base import UaStatusCodeError
 
-from .refusals import Refused
+from .refusals import ServiceRefused
 from .values import decoded, encoded
 
 HEADER_SIZE = 8
@@ -25,8 +25,8 @@ _SHORTEST_LIFE, _USUAL_LIFE, _LONGEST_LIFE = 5_000, 3_600_000, 86_400_000
 _KINDS = (b"OPNF", b"MSGF", b"MSGC", b"MSGA", b"CLOF")
 
 
-class Channel:
-    """Turns chunks into messages and back. What a client may not send raises `Refused`."""
+class ServerChannel:
+    """Turns chunks into messages and back. What a client may not send raises `ServiceRefused`."""
 
     def __init__(self, server: Any, policies: list[Any], largest_request: int) -> None:
         self._server, self._policies = server, policies
@@ -49,20 +49,24 @@ class Channel:
         """Check the beginning of a chunk, so that nothing unfit is waited for."""
         kind, size = struct.unpack("<4sI", header)
         if kind not in (_KINDS if self._hello else (b"HELF",)):
-            raise Refused(StatusCodes.BadTcpMessageTypeInvalid, "its message is not OPC UA, or out of turn")
+            raise ServiceRefused(
+                StatusCodes.BadTcpMessageTypeInvalid, "its message is not OPC UA, or out of turn"
+            )
         if size > self._limits.max_recv_buffer:
-            raise Refused(StatusCodes.BadTcpMessageTooLarge, "its chunk is too large")
+            raise ServiceRefused(StatusCodes.BadTcpMessageTooLarge, "its chunk is too large")
         if size < 2 * HEADER_SIZE:
-            raise Refused(StatusCodes.BadDecodingError, "its chunk is too short")
+            raise ServiceRefused(StatusCodes.BadDecodingError, "its chunk is too short")
         return int(size)
 
     def acknowledge(self, chunk: bytes) -> bytes:
         """Answer a Hello. Each side names what it can receive; any version gets ours, which is 0."""
         hello, limits = decoded(ua.Hello, Buffer(chunk[HEADER_SIZE:])), self._limits
         if len((hello.EndpointUrl or "").encode(errors="replace")) > _LONGEST_URL:
-            raise Refused(StatusCodes.BadTcpEndpointUrlInvalid, "its URL is too long")
+            raise ServiceRefused(StatusCodes.BadTcpEndpointUrlInvalid, "its URL is too long")
         if min(hello.ReceiveBufferSize, hello.SendBufferSize) < _SMALLEST_BUFFER:
-            raise Refused(StatusCodes.BadConnectionRejected, f"its buffer is under {_SMALLEST_BUFFER} bytes")
+            raise ServiceRefused(
+                StatusCodes.BadConnectionRejected, f"its buffer is under {_SMALLEST_BUFFER} bytes"
+            )
         self._hello = hello
         limits.max_recv_buffer = min(hello.SendBufferSize, _LARGEST_BUFFER)
         limits.max_send_buffer = min(hello.ReceiveBufferSize, _LARGEST_BUFFER)
@@ -74,21 +78,25 @@ class Channel:
         secure, (channel, token) = self._secure, struct.unpack_from("<2I", chunk, HEADER_SIZE)
         is_opening = chunk.startswith(b"OPN")
         if channel != secure.security_token.ChannelId if secure.is_open() else not is_opening:
-            raise Refused(StatusCodes.BadTcpSecureChannelUnknown, "it names a channel that is not its own")
+            raise ServiceRefused(
+                StatusCodes.BadTcpSecureChannelUnknown, "it names a channel that is not its own"
+            )
         if is_opening:
             uri = decoded(ua.AsymmetricAlgorithmHeader, Buffer(chunk[12:])).SecurityPolicyURI
             if not (uri == self.policy.URI if secure.is_open() else self._offers(uri)):
-                raise Refused(StatusCodes.BadSecurityPolicyRejected, "its security policy is not offered")
+                raise ServiceRefused(
+                    StatusCodes.BadSecurityPolicyRejected, "its security policy is not offered"
+                )
         elif not token or token not in (secure.security_token.TokenId, secure.next_security_token.TokenId):
-            raise Refused(StatusCodes.BadSecureChannelTokenUnknown, "its security token is unknown")
+            raise ServiceRefused(StatusCodes.BadSecureChannelTokenUnknown, "its security token is unknown")
         body = Buffer(chunk)
         try:
             return secure.receive_from_header_and_body(ua_binary.header_from_binary(body), body)
         except UaStatusCodeError as error:
-            raise Refused(error.code, "its request is too large") from None
+            raise ServiceRefused(error.code, "its request is too large") from None
         except Exception:  # the libraries raise many kinds
             cause = "its chunk is out of sequence, or wrongly signed or encrypted"
-            raise Refused(StatusCodes.BadSecurityChecksFailed, cause) from None
+            raise ServiceRefused(StatusCodes.BadSecurityChecksFailed, cause) from None
 
     def _offers(self, uri: str, mode: ua.MessageSecurityMode | None = None) -> bool:
         """A channel without security is always opened, since clients ask for the endpoints on one."""
@@ -100,14 +108,16 @@ class Channel:
         request = decoded(ua.OpenSecureChannelRequest, message.body())
         secure, wanted, header = self._secure, request.Parameters, message.SecurityHeader()
         if wanted.RequestType != ua.SecurityTokenRequestType["Renew" if secure.is_open() else "Issue"]:
-            raise Refused(StatusCodes.BadRequestTypeInvalid, "it opens its channel twice, or renews none")
+            raise ServiceRefused(
+                StatusCodes.BadRequestTypeInvalid, "it opens its channel twice, or renews none"
+            )
         uri, mode = header.SecurityPolicyURI, wanted.SecurityMode
         if not (mode == self.policy.Mode if secure.is_open() else self._offers(uri, mode)):
-            raise Refused(StatusCodes.BadSecurityModeRejected, "its security mode is not offered")
+            raise ServiceRefused(StatusCodes.BadSecurityModeRejected, "its security mode is not offered")
         if not secure.is_open():
             secure.select_policy(uri, header.SenderCertificate, mode)
         if len(wanted.ClientNonce or b"") < self.policy.secure_channel_nonce_length:
-            raise Refused(StatusCodes.BadNonceInvalid, "its nonce is too short")
+            raise ServiceRefused(StatusCodes.BadNonceInvalid, "its nonce is too short")
         life = min(max(wanted.RequestedLifetime or _USUAL_LIFE, _SHORTEST_LIFE), _LONGEST_LIFE)
         wanted.RequestedLifetime = life
         response = ua.OpenSecureChannelResponse(Parameters=secure.open(wanted, self._server))

@@ -11,8 +11,8 @@ from asyncua import ua
 from asyncua.common.utils import Buffer
 from asyncua.ua.status_codes import StatusCodes
 
-from .channel import HEADER_SIZE, Channel, error_message
-from .refusals import Refused
+from .channel import HEADER_SIZE, ServerChannel, error_message
+from .refusals import ServiceRefused
 from .rules import SecureChannel, ServerRules
 from .values import decoded, encoded, status
 
@@ -20,7 +20,7 @@ _SECONDS_WITHOUT_SESSION = 30.0
 _MOST_WAITING = 2_000
 
 
-class Request(NamedTuple):
+class ClientRequest(NamedTuple):
     """A request whose `body` has been read as far as its parameters. `arrived` is the loop's time."""
 
     connection: ClientConnection
@@ -35,7 +35,7 @@ class Request(NamedTuple):
         return bool(0 < self.header.TimeoutHint < 1000 * (asyncio.get_running_loop().time() - self.arrived))
 
     def answer(self, response: Any, room: int) -> None:
-        """Raises `Refused` if the response has more than `room` bytes."""
+        """Raises `ServiceRefused` if the response has more than `room` bytes."""
         response.ResponseHeader.RequestHandle = self.header.RequestHandle
         body = encoded(response)
         must_fit(len(body), room)
@@ -48,7 +48,9 @@ class Request(NamedTuple):
 
 def must_fit(size: int, room: int) -> None:
     if size > room:
-        raise Refused(StatusCodes.BadResponseTooLarge, f"the answer is over the {room} bytes that it takes")
+        raise ServiceRefused(
+            StatusCodes.BadResponseTooLarge, f"the answer is over the {room} bytes that it takes"
+        )
 
 
 class ClientConnection(asyncio.Protocol):
@@ -57,14 +59,14 @@ class ClientConnection(asyncio.Protocol):
     def __init__(
         self,
         rules: ServerRules,
-        channel: Channel,
+        channel: ServerChannel,
         clients: list[ClientConnection],
-        serve: Callable[[Request], Awaitable[None]],
+        serve: Callable[[ClientRequest], Awaitable[None]],
     ) -> None:
         self._rules, self.channel, self._clients, self._serve = rules, channel, clients, serve
         self._buffer = bytearray()
         #: Each request with its size. None is the client's CloseSecureChannel.
-        self._waiting: asyncio.Queue[tuple[Request, int] | None] = asyncio.Queue()
+        self._waiting: asyncio.Queue[tuple[ClientRequest, int] | None] = asyncio.Queue()
         self._bytes_waiting = 0
         self._expiry: asyncio.TimerHandle | None = None
         #: The sessions that are activated on it.
@@ -126,7 +128,7 @@ class ClientConnection(asyncio.Protocol):
                 chunk = bytes(buffer[:size])
                 del buffer[:size]
                 self._take(chunk)
-        except Refused as refusal:
+        except ServiceRefused as refusal:
             self.refuse(refusal.code, refusal.details["cause"])
         except Exception as error:  # such as a client's key that is too short to encrypt with
             self.refuse(StatusCodes.BadSecurityChecksFailed, f"its message is unfit: {error!r:.200}")
@@ -149,10 +151,14 @@ class ClientConnection(asyncio.Protocol):
         else:
             body, number = message.body(), message.SequenceHeader().RequestId
             kind, header = decoded(ua.NodeId, body), decoded(ua.RequestHeader, body)
-            self._waiting.put_nowait((Request(self, number, kind, header, body, loop.time()), len(body)))
+            self._waiting.put_nowait(
+                (ClientRequest(self, number, kind, header, body, loop.time()), len(body))
+            )
             self._bytes_waiting += len(body)
         if self._waiting.qsize() > _MOST_WAITING or self._bytes_waiting > self._rules.most_unsent:
-            raise Refused(StatusCodes.BadTcpNotEnoughResources, "it asks faster than it can be answered")
+            raise ServiceRefused(
+                StatusCodes.BadTcpNotEnoughResources, "it asks faster than it can be answered"
+            )
 
     async def _serve_all(self) -> None:
         while (waiting := await self._waiting.get()) and self.is_open:

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from asyncua import ua
 from asyncua.common.utils import ServiceError
@@ -22,9 +22,6 @@ from .address_space import family
 from .limits import EVENT_QUEUE, LONGEST_VALUE_QUEUE
 from .reading import index_range, stamped, within
 from .values import encoded, status
-
-if TYPE_CHECKING:
-    from .subscription import Subscription
 
 #: In milliseconds. A shorter sampling interval is revised to 0, which is every change.
 _SHORTEST_SAMPLING, _LONGEST_SAMPLING = 100.0, 3_600_000.0
@@ -60,6 +57,16 @@ class FilterRefused(ServiceError):
         self.result = result
 
 
+class ItemOwner(Protocol):
+    """The subscription that an item is in."""
+
+    interval: float
+
+    def note(self, item: MonitoredItem) -> None: ...
+
+    def read(self, target: ua.ReadValueId) -> ua.DataValue | None: ...
+
+
 class MonitoredItem(ABC):
     #: The encoding of the list that its notifications go in.
     listed_in: int
@@ -67,7 +74,7 @@ class MonitoredItem(ABC):
     queue_size, discards_oldest, interval = 1, True, 0.0
     filter_result: Any = None
 
-    def __init__(self, subscription: Subscription) -> None:
+    def __init__(self, subscription: ItemOwner) -> None:
         self._subscription, self.mode = subscription, _MODES.Disabled
         self.queue: deque[Any] = deque()
 
@@ -98,7 +105,7 @@ class ValueItem(MonitoredItem):
     _unsampled: Any = None
     _callback: int | None = None
 
-    def __init__(self, subscription: Subscription, space: AddressSpace, target: ua.ReadValueId) -> None:
+    def __init__(self, subscription: ItemOwner, space: AddressSpace, target: ua.ReadValueId) -> None:
         super().__init__(subscription)
         self._space, self._target, self._range = space, target, index_range(target.IndexRange)
 
@@ -143,9 +150,9 @@ class ValueItem(MonitoredItem):
 
     def resend(self) -> None:
         """Queue the present value, changed or not, unless it is in the queue."""
-        if publisher := self._subscription.publisher:
+        if (present := self._subscription.read(self._target)) is not None:
             self._last = self._last if self.queue else None
-            self._unsampled = publisher.session.read_one(self._target)
+            self._unsampled = present
             self._end_interval()
 
     async def _see(self, _: int, value: ua.DataValue) -> None:
@@ -204,7 +211,7 @@ class EventItem(MonitoredItem):
     _selector: EventSelector | None = None
     _overflow: list[ua.Variant] | None = None
 
-    def __init__(self, subscription: Subscription, selector_of: SelectorMaker) -> None:
+    def __init__(self, subscription: ItemOwner, selector_of: SelectorMaker) -> None:
         super().__init__(subscription)
         self._selector_of = selector_of
 

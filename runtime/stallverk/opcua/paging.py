@@ -10,7 +10,7 @@ from asyncua.common.utils import ServiceError
 from asyncua.ua.status_codes import StatusCodes
 
 from .limits import LARGEST_MESSAGE, MOST_CONTINUATIONS
-from .refusals import Refused
+from .refusals import ServiceRefused
 from .values import encoded
 
 T = TypeVar("T")
@@ -33,12 +33,14 @@ class Continuations(Generic[T]):
         self._made, self._is_empty = 0, True
 
     def page(self, entries: Iterable[Any]) -> list[Any]:
-        """As many as the response still has room for. Raises `Refused` if it can take none at all."""
+        """As many as the response still has room for. Raises `ServiceRefused` if it can take none at all."""
         page = []
         for entry in entries:
             if (size := len(encoded(entry))) > self._room:
                 if self._is_empty:
-                    raise Refused(StatusCodes.BadResponseTooLarge, "not even one entry fits what it takes")
+                    raise ServiceRefused(
+                        StatusCodes.BadResponseTooLarge, "not even one entry fits what it takes"
+                    )
                 break
             self._room, self._is_empty = self._room - size, False
             page.append(entry)

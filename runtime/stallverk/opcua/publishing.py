@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 from asyncua.ua.status_codes import StatusCodes
 
-from .connection import Request, must_fit
+from .connection import ClientRequest, must_fit
 from .limits import LARGEST_MESSAGE, MOST_OPERATIONS
+from .subscriber import SubscribingSession
 from .subscription import Subscription
 from .values import encoded, status
-
-if TYPE_CHECKING:
-    from .session import ServerSession
 
 #: A client must take this many bytes. A quarter may go to its acknowledgements, and a quarter to the numbers
 #: of the messages that are kept. The rest holds the frame and any status.
@@ -27,13 +25,13 @@ _MOST_NEWS = 100
 _SPARE_REQUESTS = 10
 
 
-class Publisher:
-    def __init__(self, session: ServerSession) -> None:
+class SessionPublisher:
+    def __init__(self, session: SubscribingSession) -> None:
         self.session = session
         #: The one that has waited longest for its turn is first.
         self.subscriptions: dict[int, Subscription] = {}
         #: Each with the results of its acknowledgements.
-        self._requests: deque[tuple[Request, list[ua.StatusCode]]] = deque()
+        self._requests: deque[tuple[ClientRequest, list[ua.StatusCode]]] = deque()
         #: The last words of subscriptions that have ended or moved.
         self._news: deque[tuple[int, ua.NotificationMessage]] = deque(maxlen=_MOST_NEWS)
 
@@ -72,7 +70,7 @@ class Publisher:
         while self._requests:
             self._requests.popleft()[0].fail(code)
 
-    def publish(self, request: Request, acknowledgements: list[ua.SubscriptionAcknowledgement]) -> None:
+    def publish(self, request: ClientRequest, acknowledgements: list[ua.SubscriptionAcknowledgement]) -> None:
         must_fit(SMALLEST_ROOM, self._room)
         if not (self.subscriptions or self._news):
             raise ServiceError(StatusCodes.BadNoSubscription)

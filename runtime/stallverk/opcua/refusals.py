@@ -15,7 +15,7 @@ _MOST = 500
 log = structlog.get_logger()
 
 
-class Refused(ServiceError):
+class ServiceRefused(ServiceError):
     """A status for the client, and a cause for the log."""
 
     def __init__(self, code: int, cause: str, **details: str) -> None:

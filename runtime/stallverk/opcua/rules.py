@@ -5,14 +5,11 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Collection
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from .certificates import Identity
 from .limits import LARGEST_MESSAGE, MOST_SESSIONS
 from .refusals import RefusalLog
-
-if TYPE_CHECKING:
-    from .session import ServerSession
 
 
 class SecureChannel(NamedTuple):
@@ -49,9 +46,6 @@ class ServerRules(ABC):
     @abstractmethod
     async def log_in(self, token: Any, nonce: bytes, address: str) -> object:
         """Who the client is, or None if it is anonymous. Raises `ServiceError`."""
-
-    @abstractmethod
-    def make_session(self) -> ServerSession: ...
 
     @cached_property
     def _refusals(self) -> RefusalLog:

@@ -12,11 +12,11 @@ import asyncio
 from asyncua import ua
 from asyncua.server.server import Server
 
-from .channel import Channel
+from .channel import ServerChannel
 from .connection import ClientConnection
-from .rules import ServerRules
 from .server_nodes import complete_server_object
 from .services import Dispatcher
+from .session import SessionRules
 from .sessions import Sessions
 
 
@@ -25,7 +25,7 @@ class HardenedServer(Server):
 
     _listener: asyncio.Server | None = None
 
-    async def secure(self, rules: ServerRules, policies: list[ua.SecurityPolicyType]) -> None:
+    async def secure(self, rules: SessionRules, policies: list[ua.SecurityPolicyType]) -> None:
         self._rules, internal = rules, self.iserver
         self._sessions = Sessions(rules, internal)
         self._clients: list[ClientConnection] = []
@@ -41,7 +41,7 @@ class HardenedServer(Server):
         rules, dispatcher = self._rules, Dispatcher(self._rules, self._sessions)
 
         def connect() -> ClientConnection:
-            channel = Channel(self.iserver, self._policies, rules.largest_request)
+            channel = ServerChannel(self.iserver, self._policies, rules.largest_request)
             return ClientConnection(rules, channel, self._clients, dispatcher.serve)
 
         if self.iserver.time_task is None:

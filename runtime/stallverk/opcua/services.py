@@ -12,10 +12,10 @@ from asyncua.common.utils import ServiceError
 from asyncua.ua.object_ids import ObjectIdNames
 from asyncua.ua.status_codes import StatusCodes
 
-from .connection import Request, must_fit
+from .connection import ClientRequest, must_fit
 from .limits import MOST_OPERATIONS
 from .paging import RESPONSE_FRAME
-from .refusals import Refused
+from .refusals import ServiceRefused
 from .rules import ServerRules
 from .sessions import Sessions
 from .values import decoded, status
@@ -48,16 +48,30 @@ _IN_SESSION = {
     "HistoryRead": _Service(lambda s, p: s.history_read(p), "NodesToRead"),
     "Write": _Service(lambda s, p: s.write(p), "NodesToWrite", 4),
     "Call": _Service(lambda s, p: s.call(p.MethodsToCall), "MethodsToCall", 16),
-    "CreateMonitoredItems": _Service(lambda s, p: s.subscriptions.create_items(s, p), "ItemsToCreate", 23),
-    "ModifyMonitoredItems": _Service(lambda s, p: s.subscriptions.modify_items(s, p), "ItemsToModify", 19),
-    "SetMonitoringMode": _Service(lambda s, p: s.subscriptions.set_item_mode(s, p), "MonitoredItemIds", 4),
-    "DeleteMonitoredItems": _Service(lambda s, p: s.subscriptions.delete_items(s, p), "MonitoredItemIds", 4),
-    "CreateSubscription": _Service(lambda s, p: s.subscriptions.create(s, p)),
+    "CreateMonitoredItems": _Service(
+        lambda s, p: s.subscriptions.create_items(s.publisher, p), "ItemsToCreate", 23
+    ),
+    "ModifyMonitoredItems": _Service(
+        lambda s, p: s.subscriptions.modify_items(s.publisher, p), "ItemsToModify", 19
+    ),
+    "SetMonitoringMode": _Service(
+        lambda s, p: s.subscriptions.set_item_mode(s.publisher, p), "MonitoredItemIds", 4
+    ),
+    "DeleteMonitoredItems": _Service(
+        lambda s, p: s.subscriptions.delete_items(s.publisher, p), "MonitoredItemIds", 4
+    ),
+    "CreateSubscription": _Service(lambda s, p: s.subscriptions.create(s.publisher, p)),
     "ModifySubscription": _Service(lambda s, p: s.publisher.own(p.SubscriptionId).modify(p)),
-    "SetPublishingMode": _Service(lambda s, p: s.subscriptions.set_mode(s, p), "SubscriptionIds", 4),
+    "SetPublishingMode": _Service(
+        lambda s, p: s.subscriptions.set_mode(s.publisher, p), "SubscriptionIds", 4
+    ),
     "Republish": _Service(lambda s, p: s.publisher.republish(p)),
-    "TransferSubscriptions": _Service(lambda s, p: s.subscriptions.transfer(s, p), "SubscriptionIds", 8),
-    "DeleteSubscriptions": _Service(lambda s, p: s.subscriptions.delete(s, p), "SubscriptionIds", 4),
+    "TransferSubscriptions": _Service(
+        lambda s, p: s.subscriptions.transfer(s.publisher, p), "SubscriptionIds", 8
+    ),
+    "DeleteSubscriptions": _Service(
+        lambda s, p: s.subscriptions.delete(s.publisher, p), "SubscriptionIds", 4
+    ),
 }
 #: Answers that are part of a client's ordinary work.
 _NO_REFUSALS = (StatusCodes.BadNoSubscription, StatusCodes.BadMessageNotAvailable)
@@ -87,7 +101,7 @@ class Dispatcher:
     def __init__(self, rules: ServerRules, sessions: Sessions) -> None:
         self._rules, self._sessions = rules, sessions
 
-    async def serve(self, request: Request) -> None:
+    async def serve(self, request: ClientRequest) -> None:
         """Answer a request, with a fault if need be. A Publish request is answered later."""
         number: Any = None if request.kind.NamespaceIndex else request.kind.Identifier
         name, is_request, _ = ObjectIdNames.get(number, "").partition("Request_Encoding_DefaultBinary")
@@ -95,15 +109,15 @@ class Dispatcher:
         try:
             await self._serve(name, request)
         except ServiceError as error:
-            self._log(name, request, error.code, error.details if isinstance(error, Refused) else {})
+            self._log(name, request, error.code, error.details if isinstance(error, ServiceRefused) else {})
             request.fail(error.code)
         except Exception as error:
             self._log(name, request, StatusCodes.BadInternalError, {"cause": repr(error)[:200]})
             request.fail(StatusCodes.BadInternalError)
 
-    async def _serve(self, name: str, request: Request) -> None:
+    async def _serve(self, name: str, request: ClientRequest) -> None:
         if request.is_overdue:
-            raise Refused(StatusCodes.BadTimeout, "it has waited longer than its timeout")
+            raise ServiceRefused(StatusCodes.BadTimeout, "it has waited longer than its timeout")
         if name in _WITHOUT_SESSION:
             result = await _WITHOUT_SESSION[name](self._sessions, request, _parameters(name, request))
             request.answer(_response(name, result), request.connection.channel.largest_response)
@@ -123,14 +137,14 @@ class Dispatcher:
                 self._log(name, request, code, {})
         request.answer(_response(name, result), session.room)
 
-    def _log(self, name: str, request: Request, code: int, details: dict[str, str]) -> None:
+    def _log(self, name: str, request: ClientRequest, code: int, details: dict[str, str]) -> None:
         if code not in _NO_REFUSALS:
             event = "client refused" if name in ("CreateSession", "ActivateSession") else "request refused"
             details = {"service": name, "status": status(code).name, "cause": status(code).doc, **details}
             self._rules.log_refusal(event, request.connection.peer[0], **details)
 
 
-def _parameters(name: str, request: Request) -> Any:
+def _parameters(name: str, request: ClientRequest) -> Any:
     return decoded(ua.Boolean if name == "CloseSession" else getattr(ua, f"{name}Parameters"), request.body)
 
 

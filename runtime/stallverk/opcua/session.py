@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import secrets
 import time
+from abc import abstractmethod
 from datetime import UTC, datetime
 from itertools import count
 from typing import Any
@@ -14,8 +15,9 @@ from asyncua.ua.status_codes import StatusCodes
 
 from .browsing import Browser
 from .connection import ClientConnection
-from .publishing import Publisher
+from .publishing import SessionPublisher
 from .reading import check_encoding, index_range, stamped, within
+from .rules import ServerRules
 from .subscriptions import Subscriptions
 from .values import in_turns, status
 
@@ -44,7 +46,7 @@ class ServerSession:
         self.asked = time.monotonic()
         self.subscriptions = subscriptions
         self.browser = Browser(subscriptions.space)
-        self.publisher = Publisher(self)
+        self.publisher = SessionPublisher(self)
 
     @property
     def room(self) -> int:
@@ -104,3 +106,10 @@ class ServerSession:
     def read_one(self, item: ua.ReadValueId) -> ua.DataValue:
         attribute: Any = item.AttributeId
         return self.subscriptions.space.read_attribute_value(item.NodeId, attribute)
+
+
+class SessionRules(ServerRules):
+    """A server's rules, with the sessions that it gives to those whom they let in."""
+
+    @abstractmethod
+    def make_session(self) -> ServerSession: ...

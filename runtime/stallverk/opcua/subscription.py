@@ -5,22 +5,32 @@ from __future__ import annotations
 import asyncio
 import struct
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from asyncua import ua
 from asyncua.ua.status_codes import StatusCodes
 
 from .monitored_items import EventItem, MonitoredItem, ValueItem
+from .subscriber import SubscribingSession
 from .values import clamped
-
-if TYPE_CHECKING:
-    from .publishing import Publisher
 
 #: In milliseconds.
 _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 10.0, 3_600_000.0
 _LONGEST_LIFE = 3_600_000.0
 _LONGEST_WAIT_FOR_REPUBLISH = 1_000.0
 _MOST_KEEP_ALIVE_CYCLES, _MOST_LIFE_CYCLES = 5_000, 15_000
+
+
+class SubscriptionOutlet(Protocol):
+    """Where its messages go."""
+
+    session: SubscribingSession
+
+    def has_request(self) -> bool: ...
+
+    def serve(self) -> None: ...
+
+    def remove(self, subscription: Subscription, news: int | None = None) -> None: ...
 
 
 class Subscription:
@@ -30,7 +40,7 @@ class Subscription:
         #: Those among them that are for events.
         self.event_items: dict[int, EventItem] = {}
         #: That of its session. It has none from the end of a session until it is transferred.
-        self.publisher: Publisher | None = None
+        self.publisher: SubscriptionOutlet | None = None
         #: The user and the certificate that it belongs to.
         self.owner: tuple[object, bytes | None] = None, None
         self.is_enabled: bool = params.PublishingEnabled
@@ -73,6 +83,10 @@ class Subscription:
             self._reporting[item] = None
         else:
             self._reporting.pop(item, None)
+
+    def read(self, target: ua.ReadValueId) -> ua.DataValue | None:
+        """The present value, if it has a session to read with."""
+        return self.publisher.session.read_one(target) if self.publisher else None
 
     def touch(self) -> None:
         """Its client is there, so its lifetime begins anew."""

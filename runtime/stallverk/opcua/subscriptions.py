@@ -5,7 +5,7 @@ from __future__ import annotations
 import secrets
 from collections.abc import Callable, Iterable, Mapping
 from itertools import count
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from asyncua import ua
 from asyncua.common.utils import ServiceError
@@ -16,14 +16,11 @@ from asyncua.ua.status_codes import StatusCodes
 from .connection import must_fit
 from .limits import MOST_ITEMS, MOST_SUBSCRIPTIONS
 from .monitored_items import EventItem, FilterRefused, MonitoredItem, SelectorMaker, ValueItem
-from .publishing import SMALLEST_ROOM
+from .publishing import SMALLEST_ROOM, SessionPublisher
 from .reading import index_range
-from .refusals import Refused
+from .refusals import ServiceRefused
 from .subscription import Subscription
 from .values import in_turns, status
-
-if TYPE_CHECKING:
-    from .session import ServerSession
 
 T = TypeVar("T")
 
@@ -54,44 +51,46 @@ class Subscriptions:
             oldest = min(spare, key=lambda one: one.publisher.session.asked if one.publisher else 0)
             oldest.delete(StatusCodes.BadTimeout)
 
-    def create(self, session: ServerSession, params: Any) -> ua.CreateSubscriptionResult:
-        must_fit(SMALLEST_ROOM, session.room)
+    def create(self, publisher: SessionPublisher, params: Any) -> ua.CreateSubscriptionResult:
+        must_fit(SMALLEST_ROOM, publisher.session.room)
         self._make_room(lambda: len(self._all) >= MOST_SUBSCRIPTIONS)
         if len(self._all) >= MOST_SUBSCRIPTIONS:
-            raise Refused(StatusCodes.BadTooManySubscriptions, f"{MOST_SUBSCRIPTIONS} are in use")
+            raise ServiceRefused(StatusCodes.BadTooManySubscriptions, f"{MOST_SUBSCRIPTIONS} are in use")
         number: Any = next(self._numbers)
         self._all[number] = subscription = Subscription(number, params, self._all.pop)
-        session.publisher.add(subscription)
+        publisher.add(subscription)
         return ua.CreateSubscriptionResult(number, *subscription.revised)
 
-    def set_mode(self, session: ServerSession, params: Any) -> list[ua.StatusCode]:
+    def set_mode(self, publisher: SessionPublisher, params: Any) -> list[ua.StatusCode]:
         def switch(subscription: Subscription) -> None:
             subscription.is_enabled = params.PublishingEnabled
             subscription.touch()
 
-        own = session.publisher.subscriptions
+        own = publisher.subscriptions
         return _for_each(own, params.SubscriptionIds, switch, StatusCodes.BadSubscriptionIdInvalid)
 
-    def delete(self, session: ServerSession, params: Any) -> list[ua.StatusCode]:
-        own, unknown = session.publisher.subscriptions, StatusCodes.BadSubscriptionIdInvalid
+    def delete(self, publisher: SessionPublisher, params: Any) -> list[ua.StatusCode]:
+        own, unknown = publisher.subscriptions, StatusCodes.BadSubscriptionIdInvalid
         return _for_each(own, params.SubscriptionIds, Subscription.delete, unknown)
 
-    def transfer(self, session: ServerSession, params: Any) -> list[ua.TransferResult]:
+    def transfer(self, publisher: SessionPublisher, params: Any) -> list[ua.TransferResult]:
         """Take over subscriptions of the same account or, if anonymous, of the same certificate."""
-        must_fit(SMALLEST_ROOM, session.room)
+        must_fit(SMALLEST_ROOM, publisher.session.room)
         results, moved = [], set()
         for number in params.SubscriptionIds:
             if (subscription := self[number]) is None:
                 results.append(ua.TransferResult(status(StatusCodes.BadSubscriptionIdInvalid)))
                 continue
-            if (former := subscription.publisher) is not session.publisher:
+            if (former := subscription.publisher) is not publisher:
                 login, shown = subscription.owner
-                if login != session.user_login or not (login or (shown and shown == session.certificate)):
+                if login != publisher.session.user_login or not (
+                    login or (shown and shown == publisher.session.certificate)
+                ):
                     results.append(ua.TransferResult(status(StatusCodes.BadUserAccessDenied)))
                     continue
                 if former:
                     former.remove(subscription, StatusCodes.GoodSubscriptionTransferred)
-                session.publisher.add(subscription)
+                publisher.add(subscription)
             moved.add(subscription)
             waiting: list[Any] = list(subscription.unacknowledged)
             results.append(ua.TransferResult(AvailableSequenceNumbers=waiting))
@@ -99,19 +98,21 @@ class Subscriptions:
             subscription.resend()
         return results
 
-    async def create_items(self, session: ServerSession, params: Any) -> list[ua.MonitoredItemCreateResult]:
+    async def create_items(
+        self, publisher: SessionPublisher, params: Any
+    ) -> list[ua.MonitoredItemCreateResult]:
         def room() -> int:
             return MOST_ITEMS - sum(len(one.items) for one in self._all.values())
 
-        session.publisher.own(params.SubscriptionId)
+        publisher.own(params.SubscriptionId)
         self._make_room(lambda: room() < len(params.ItemsToCreate))
         results, left = [], room()
         async for wanted in in_turns(params.ItemsToCreate):
-            subscription = session.publisher.own(params.SubscriptionId)  # it may end between two turns
+            subscription = publisher.own(params.SubscriptionId)  # it may end between two turns
             try:
                 if left <= 0:
                     raise ServiceError(StatusCodes.BadTooManyMonitoredItems)
-                item = self._item(session, subscription, wanted)
+                item = self._item(publisher, subscription, wanted)
                 item.modify(wanted.RequestedParameters, params.TimestampsToReturn)
             except ServiceError as error:
                 results.append(_refusal(ua.MonitoredItemCreateResult, error))
@@ -124,11 +125,11 @@ class Subscriptions:
             results.append(ua.MonitoredItemCreateResult(status(StatusCodes.Good), number, *_revised(item)))
         return results
 
-    def _item(self, session: ServerSession, subscription: Subscription, wanted: Any) -> MonitoredItem:
+    def _item(self, publisher: SessionPublisher, subscription: Subscription, wanted: Any) -> MonitoredItem:
         if wanted.MonitoringMode.name == "Invalid":
             raise ServiceError(StatusCodes.BadMonitoringModeInvalid)
         target = wanted.ItemToMonitor
-        present: Any = session.read_checked(target).Value
+        present: Any = publisher.session.read_checked(target).Value
         if target.AttributeId != AttributeIds.EventNotifier:
             return ValueItem(subscription, self.space, target)
         if not present.Value & 1 << ua.EventNotifier.SubscribeToEvents:
@@ -137,8 +138,10 @@ class Subscriptions:
             raise ServiceError(StatusCodes.BadIndexRangeNoData)
         return EventItem(subscription, self._selector_of)
 
-    async def modify_items(self, session: ServerSession, params: Any) -> list[ua.MonitoredItemModifyResult]:
-        items, results = session.publisher.own(params.SubscriptionId).items, []
+    async def modify_items(
+        self, publisher: SessionPublisher, params: Any
+    ) -> list[ua.MonitoredItemModifyResult]:
+        items, results = publisher.own(params.SubscriptionId).items, []
         async for wanted in in_turns(params.ItemsToModify):
             try:
                 if (item := items.get(wanted.MonitoredItemId)) is None:
@@ -149,13 +152,13 @@ class Subscriptions:
                 results.append(_refusal(ua.MonitoredItemModifyResult, error))
         return results
 
-    def set_item_mode(self, session: ServerSession, params: Any) -> list[ua.StatusCode]:
-        items, mode = session.publisher.own(params.SubscriptionId).items, params.MonitoringMode
+    def set_item_mode(self, publisher: SessionPublisher, params: Any) -> list[ua.StatusCode]:
+        items, mode = publisher.own(params.SubscriptionId).items, params.MonitoringMode
         unknown = StatusCodes.BadMonitoredItemIdInvalid
         return _for_each(items, params.MonitoredItemIds, lambda item: item.set_mode(mode), unknown)
 
-    def delete_items(self, session: ServerSession, params: Any) -> list[ua.StatusCode]:
-        subscription, results = session.publisher.own(params.SubscriptionId), []
+    def delete_items(self, publisher: SessionPublisher, params: Any) -> list[ua.StatusCode]:
+        subscription, results = publisher.own(params.SubscriptionId), []
         for number in params.MonitoredItemIds:
             subscription.event_items.pop(number, None)
             if item := subscription.items.pop(number, None):

@@ -12,7 +12,7 @@ from asyncua.common.utils import Buffer
 from asyncua.ua import ua_binary
 from asyncua.ua.status_codes import StatusCodes
 
-from .refusals import Refused
+from .refusals import ServiceRefused
 
 T = TypeVar("T")
 
@@ -32,7 +32,7 @@ def decoded(kind: Any, body: Buffer) -> Any:
     try:
         return ua_binary.from_binary(kind, body)
     except Exception:  # asyncua raises many kinds
-        raise Refused(StatusCodes.BadDecodingError, "its message cannot be decoded") from None
+        raise ServiceRefused(StatusCodes.BadDecodingError, "its message cannot be decoded") from None
 
 
 def clamped(asked: float, least: float, most: float) -> float:

@@ -14,9 +14,9 @@ from asyncua.ua.status_codes import StatusCodes
 
 from stallverk.opcua.client import Credentials
 from stallverk.opcua.login import Login
-from stallverk.opcua.rules import SecureChannel, ServerRules
+from stallverk.opcua.rules import SecureChannel
 from stallverk.opcua.server import HardenedServer
-from stallverk.opcua.session import ServerSession
+from stallverk.opcua.session import ServerSession, SessionRules
 from stallverk.opcua.subscriptions import Subscriptions
 from stallverk.system.sockets import MOST_CLIENTS
 
@@ -30,7 +30,7 @@ def _unsupported(*_: object) -> NoReturn:
     raise ServiceError(StatusCodes.BadServiceUnsupported)
 
 
-class _NeighbourRules(ServerRules):
+class _NeighbourRules(SessionRules):
     """Nobody can do more than read. With credentials, only the neighbour's certificate is let in."""
 
     largest_request = 65_535

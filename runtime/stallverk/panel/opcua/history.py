@@ -29,7 +29,7 @@ from stallverk.executor.reports import EMERGENCY_COMMAND, Alarm
 from stallverk.opcua.limits import MOST_IN_A_HISTORY_PAGE
 from stallverk.opcua.paging import Continuations
 from stallverk.opcua.reading import check_encoding, index_range, stamped, within
-from stallverk.opcua.refusals import Refused
+from stallverk.opcua.refusals import ServiceRefused
 from stallverk.opcua.values import status
 from stallverk.panel.alarms import AlarmEntry
 from stallverk.panel.live import ContactSource
@@ -123,7 +123,7 @@ class HistoryService:
         for item, under_way in [(item, kept.take(item.ContinuationPoint)) for item in params.NodesToRead]:
             try:
                 results.append(await self._read(params, item, under_way, kept))
-            except Refused:
+            except ServiceRefused:
                 raise
             except ServiceError as error:
                 results.append(ua.HistoryReadResult(status(error.code)))

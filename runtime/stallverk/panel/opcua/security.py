@@ -15,9 +15,9 @@ from asyncua.ua.status_codes import StatusCodes
 from cryptography import x509
 
 from stallverk.opcua.certificates import thumbprint, uris_of
-from stallverk.opcua.refusals import Refused
-from stallverk.opcua.rules import SecureChannel, ServerRules
-from stallverk.opcua.session import ServerSession
+from stallverk.opcua.refusals import ServiceRefused
+from stallverk.opcua.rules import SecureChannel
+from stallverk.opcua.session import ServerSession, SessionRules
 from stallverk.panel.access import Access, AccountLogin, LoginRefused, Role
 from stallverk.panel.access.certificates import own_identity, server_uri
 from stallverk.panel.access.trust import TrustList
@@ -33,7 +33,7 @@ _LONGEST_SECRET = 4096
 log = structlog.get_logger()
 
 
-class Security(ServerRules):
+class Security(SessionRules):
     #: It is set once the address space has been built.
     session_maker: Callable[[], ServerSession]
 
@@ -76,7 +76,7 @@ class Security(ServerRules):
         client = channel.certificate if is_encrypted else None
         if client is None:
             if self._needs_encryption:
-                raise Refused(StatusCodes.BadSecurityPolicyRejected, "its channel is not encrypted")
+                raise ServiceRefused(StatusCodes.BadSecurityPolicyRejected, "its channel is not encrypted")
             return
         assert self._trust
         certificate = x509.load_der_x509_certificate(client)
@@ -96,7 +96,7 @@ class Security(ServerRules):
             cause = f"its certificate does not name its application URI, {claimed_uri[:200]}"
         else:
             return
-        raise Refused(code, cause, thumbprint=thumbprint(certificate))
+        raise ServiceRefused(code, cause, thumbprint=thumbprint(certificate))
 
     def still_trusts(self, client: bytes | None) -> bool:
         return client is None or (self._trust is not None and client in self._trust)
@@ -112,11 +112,11 @@ class Security(ServerRules):
                 return await self._access.log_in(token.UserName or "", self._password(token, nonce), address)
             except LoginRefused:
                 cause = "its name or password is wrong, or it has failed too often"
-                raise Refused(StatusCodes.BadUserAccessDenied, cause) from None
+                raise ServiceRefused(StatusCodes.BadUserAccessDenied, cause) from None
         if not (is_empty or isinstance(token, ua.AnonymousIdentityToken | ua.UserNameIdentityToken)):
-            raise Refused(StatusCodes.BadIdentityTokenInvalid, "its way of logging in is not offered")
+            raise ServiceRefused(StatusCodes.BadIdentityTokenInvalid, "its way of logging in is not offered")
         if not self.allows_anonymous:
-            raise Refused(StatusCodes.BadIdentityTokenRejected, "it gave no account")
+            raise ServiceRefused(StatusCodes.BadIdentityTokenRejected, "it gave no account")
         return None
 
     def _password(self, token: ua.UserNameIdentityToken, nonce: bytes) -> str:
@@ -134,4 +134,4 @@ class Security(ServerRules):
                 secret = secret[: -len(nonce)]
             return secret.decode()
         except (ValueError, KeyError, AttributeError):
-            raise Refused(StatusCodes.BadIdentityTokenInvalid, "its password cannot be read") from None
+            raise ServiceRefused(StatusCodes.BadIdentityTokenInvalid, "its password cannot be read") from None
