@@ -125,5 +125,5 @@ sectional release:
     route-lock/locked: {removed: *less}
   route-overlap/overlap:
     route-lock/locked:
-    signal-hold/train_left: {removed: &empty "a last section that has stayed clear is enough", inverted: *empty}
+    route-overlap/run_through: {removed: &empty "a last section that has stayed clear is enough", inverted: *empty}
     section/clear:

@@ -51,7 +51,7 @@ def test_two_contacts_that_excuse_each_other_cannot_both_go(yard):
 
 def test_an_overlap_needs_one_of_its_two_signs_that_the_train_has_left(yard):
     faulty = yard
-    for contact in ("signal-hold/train_left", "section/clear"):
+    for contact in ("route-overlap/run_through", "section/clear"):
         faulty = mutated(faulty, Mutant("route-overlap/overlap", contact, "removed"))
     assert prove(faulty, "signalled at A keeps its overlap").verdict == "violated"
 

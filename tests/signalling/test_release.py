@@ -279,3 +279,13 @@ def test_a_signal_that_waits_for_its_overlap_does_not_clear_on_a_loss_of_shunt(r
     assert not sim.run(19 * 10**8, lambda: sim["A.proceed"])
     sim.advance(0.2)
     assert sim["A.proceed"]
+
+
+def test_a_train_that_is_through_the_overlap_within_the_release_delay_releases_it(running):
+    sim = running(LOOP)
+    sim.press("A-E1.set")
+    sim.press("E1-East.b.set")
+    for sections, seconds in ((["West", "T101", "1"], 5), (["1", "T102", "East"], 3)):
+        run_over(sim, *sections)
+        sim.advance(seconds)
+    assert not sim["A-E1.busy"]

@@ -248,15 +248,17 @@ groups:
       stands: A vehicle is in it, and nothing is locked behind.
       vacant: No vehicle is in it.
       answering: Its signals' devices acknowledge writes.
-      gone_on: The train has left the last section by an onward route.
+      clear: It is clear, though perhaps by a loss of shunt.
+      gone_on: The train is leaving it by an onward route.
       overlap_release: How long a train in the last section needs to stop.
     relays:
       stopped:
         coil: overlap and answering and (self.watching and (entered or not last.locked) or self.released and stands)
         pick_delay: overlap_release
+      run_through: overlap and clear and (gone_on or run_through) and not self.granted
       overlap:
         pick: self.granted
-        drop: self.forced or stopped or not last.locked and (self.released and vacant or answering and gone_on)
+        drop: self.forced or stopped or not last.locked and vacant and (self.released or answering and run_through)
         down: has released its overlap
 
   route-hold:

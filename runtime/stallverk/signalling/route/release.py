@@ -199,7 +199,8 @@ class RouteRelease:
             stands=all_of([f"{last}.occupied", *map(negate, each(before, "locked"))]),
             vacant=all_of(unoccupied([last])),
             answering=self._answering,
-            gone_on=all_of([f"{route.to}.train_left", *unoccupied([last])]),
+            clear=f"{last}.clear",
+            gone_on=all_of([f"{route.to}.train_left", f"{last}.clear"]),
             overlap_release=overlap_time(self._layout, route),
         )
 
