@@ -66,7 +66,7 @@ async def test_a_modified_item_has_its_new_handle_queue_and_timestamps():
     await client.show(1, 2, 3)
     item = ua.MonitoredItemModifyRequest(made.MonitoredItemId, ua.MonitoringParameters(77, QueueSize=2))
     wanted = ua.ModifyMonitoredItemsParameters(client.number, ua.TimestampsToReturn.Neither, [item])
-    await client.all.modify_items(client.session, wanted)
+    await client.all.modify_items(client.session.publisher, wanted)
     changes = changes_of(await client.drain())
     assert [(one.ClientHandle, one.Value.Value.Value) for one in changes] == [(77, 2), (77, 3)]
     assert not any(one.Value.SourceTimestamp or one.Value.ServerTimestamp for one in changes)
@@ -107,7 +107,7 @@ async def test_an_item_that_does_not_report_queues_only_if_it_samples(mode, seen
     wanted = ua.SetMonitoringModeParameters(
         client.number, ua.MonitoringMode.Reporting, [made.MonitoredItemId]
     )
-    client.all.set_item_mode(client.session, wanted)
+    client.all.set_item_mode(client.session.publisher, wanted)
     assert values_of(await client.drain()) == seen
 
 
@@ -187,7 +187,7 @@ async def test_without_publishing_there_are_keep_alives_from_the_first_cycle_on(
     assert [(one.SequenceNumber, one.NotificationData) for one in client.connection.published] == [
         (1, [])
     ] * 3
-    client.all.set_mode(client.session, ua.SetPublishingModeParameters(True, [client.number]))
+    client.all.set_mode(client.session.publisher, ua.SetPublishingModeParameters(True, [client.number]))
     await asyncio.sleep(INTERVAL)
     assert values_of(client.connection.published) == [0]
 
@@ -240,7 +240,9 @@ async def test_a_subscription_is_transferred_also_from_a_closed_session(is_close
     if is_closed:
         first.session.close(delete_subscriptions=False)
     second = Subscriber(beside=first)
-    (moved,) = first.all.transfer(second.session, ua.TransferSubscriptionsParameters([first.number], initial))
+    (moved,) = first.all.transfer(
+        second.session.publisher, ua.TransferSubscriptionsParameters([first.number], initial)
+    )
     assert (moved.AvailableSequenceNumbers, values_of(await second.drain())) == ([1], [0] * initial)
     assert is_closed or news_of(first) == (first.number, "GoodSubscriptionTransferred")
 

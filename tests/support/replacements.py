@@ -78,10 +78,10 @@ _PARTS = ("end-1", "end-2a", "loop", "post")
 #: The text of each station, the simplest first.
 STATIONS = [
     _JUNCTION,
-    _CROSSOVER,
     _FURTHER_EQUIPMENT,
     EVERY_ELEMENT,
     *((PARTS / f"{part}.yaml").read_text(encoding="utf-8") for part in _PARTS),
+    _CROSSOVER,
 ]
 
 _DECLARING = ("inputs", "buttons", "switches", "relays")

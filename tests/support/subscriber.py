@@ -68,7 +68,7 @@ class Subscriber:
         wanted = ua.CreateSubscriptionParameters(
             1000 * INTERVAL, life, keep_alive, most, is_enabled, priority
         )
-        self.number = self.all.create(self.session, wanted).SubscriptionId
+        self.number = self.all.create(self.session.publisher, wanted).SubscriptionId
         return self.number
 
     async def monitor(self, node=1, mode="Reporting", **parameters):
@@ -77,7 +77,7 @@ class Subscriber:
         wanted = ua.MonitoringParameters(node, **{"QueueSize": 100} | parameters)
         items = [ua.MonitoredItemCreateRequest(target, ua.MonitoringMode[mode], wanted)]
         asked = ua.CreateMonitoredItemsParameters(self.number, ua.TimestampsToReturn.Both, items)
-        return (await self.all.create_items(self.session, asked))[0]
+        return (await self.all.create_items(self.session.publisher, asked))[0]
 
     def publish(self, count=1, *acknowledgements, timeout=0):
         header, now = ua.RequestHeader(TimeoutHint=timeout), asyncio.get_running_loop().time()

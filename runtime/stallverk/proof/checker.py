@@ -8,7 +8,8 @@ import os
 import re
 import shutil
 import tempfile
-from contextlib import suppress
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -23,6 +24,21 @@ _CLEARED = re.compile(r"^No output asserted in (\d+) frames", re.MULTILINE)
 
 class CheckerError(Exception):
     """ABC is missing, or cannot be run."""
+
+
+@asynccontextmanager
+async def ending_early(timeout: float, what: str, warnings: list[str]) -> AsyncIterator[None]:
+    """End the work when its time is out, or with a warning when ABC fails."""
+    try:
+        async with asyncio.timeout(timeout):
+            yield
+    except* TimeoutError:
+        pass
+    except* CheckerError as failures:
+        failure: Exception = failures
+        while isinstance(failure, ExceptionGroup):
+            failure = failure.exceptions[0]
+        warnings.append(f"warning: the {what} ended early, because {failure}")
 
 
 def find_abc() -> str:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from stallverk.station import Station
 
-from .checker import CheckerError, ModelChecker
+from .checker import ModelChecker, ending_early
 from .coverage import Coverage, coverage_of
 from .exclusions import excluded
 from .model import Property
@@ -70,17 +70,9 @@ class Proof:
                 progress(result)
 
         checker = ModelChecker()
-        try:
-            async with asyncio.timeout(timeout), asyncio.TaskGroup() as tasks:
-                for part in self._parts:
-                    tasks.create_task(self._run(part, checker, time.monotonic() + timeout, note))
-        except* TimeoutError:
-            pass
-        except* CheckerError as failures:
-            failure: Exception = failures
-            while isinstance(failure, ExceptionGroup):
-                failure = failure.exceptions[0]
-            self.report.warnings.append(f"warning: the proof ended early, because {failure}")
+        async with ending_early(timeout, "proof", self.report.warnings), asyncio.TaskGroup() as tasks:
+            for part in self._parts:
+                tasks.create_task(self._run(part, checker, time.monotonic() + timeout, note))
         return self.report
 
     async def _run(

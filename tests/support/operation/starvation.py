@@ -66,14 +66,22 @@ def _serve(shift, train):
         return
     route = shift.chance.choice(routes)
     shift.press(*(f"{road.name}.lower" for road in shift.plan.roads_over(route.path)))
-    for command in ("set", "store"):
-        shift.press(f"{route.name}.{command}")
+    commands = [[f"{route.name}.set"], [f"{route.name}.store"]]
+    # No cancellation may free track ahead of a vehicle that a dwarf has stopped inside a train route.
+    if around := [r for r in shift.station.routes if _stands_inside(shift, r, signal, train)]:
+        commands.append([f"{r.name}.release" for r in around])
+    for buttons in commands:
+        shift.press(*buttons)
         shift.run(_LONG_ENOUGH)
         if shows_proceed(shift, signal, train):
             shift.note(f"{train.name} has its route {route.name}", "waiting trains served")
             return
     said = "; ".join(notice for notice in list(shift.sim.notices)[-6:] if route.name in notice)
     shift.fail("starvation", f"{train.name} does not get {route.name} ({said or 'no reason is given'})")
+
+
+def _stands_inside(shift, route, signal, train):
+    return signal in route.dwarfs_passed(shift.plan) and not sections_under(train).isdisjoint(route.sections)
 
 
 def _track_allows(shift, route, train):

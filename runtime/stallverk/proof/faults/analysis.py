@@ -10,7 +10,7 @@ from stallverk.circuits.faults import Fault, faults_of
 from stallverk.station import Line, Station
 from stallverk.station.faults import single_faults
 
-from ..checker import CheckerError, ModelChecker
+from ..checker import ModelChecker, ending_early
 from ..coverage import coverage_of
 from ..obligations import obligations_of
 from ..vacuity import CONTRADICTION, check_assumptions
@@ -45,16 +45,8 @@ class FaultAnalysis:
     async def run(self, timeout: float, latent: bool = True) -> FaultReport:
         """Decide the faults. `report` is true at every moment. Raises `CheckerError` without ABC."""
         checker = ModelChecker()
-        try:
-            async with asyncio.timeout(timeout):
-                await self._run(checker, timeout, latent)
-        except* TimeoutError:
-            pass
-        except* CheckerError as failures:
-            failure: Exception = failures
-            while isinstance(failure, ExceptionGroup):
-                failure = failure.exceptions[0]
-            self.report.warnings.append(f"warning: the analysis ended early, because {failure}")
+        async with ending_early(timeout, "analysis", self.report.warnings):
+            await self._run(checker, timeout, latent)
         return self.report
 
     async def _run(self, checker: ModelChecker, timeout: float, latent: bool) -> None:
