@@ -116,7 +116,7 @@ async def test_a_deleted_item_reports_nothing_more():
     client = subscriber()
     number = (await client.monitor()).MonitoredItemId
     codes = client.all.delete_items(
-        client.session, ua.DeleteMonitoredItemsParameters(client.number, [number] * 2)
+        client.session.publisher, ua.DeleteMonitoredItemsParameters(client.number, [number] * 2)
     )
     await client.show(1)
     assert (names(codes), values_of(await client.drain())) == (["Good", "BadMonitoredItemIdInvalid"], [])
