@@ -17,7 +17,7 @@ quick: lint
 	$(BIN)/pytest -q -n 2 $(QUICK)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 3 --dist worksteal
+	$(BIN)/pytest -q -n 4 --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
